@@ -1,0 +1,113 @@
+"""An open order, and what its instructions add up to."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from exchange.commands import Participant, Replace
+from exchange.terms import Peg, Routing, Side, Slide, Terms, TimeInForce
+from tests.reference.prices import BUY, SELL
+
+MIDPOINTS = (Peg.MIDPOINT, Peg.MIDPOINT_UNLOCKED, Peg.MIDPOINT_ALTERNATE)
+
+
+class State(Enum):
+    DORMANT = auto()
+    ELECTED = auto()
+    ENTERING = auto()
+    RESTING = auto()
+    AWAY = auto()
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where an order rests, with what must be remembered to work out its next move."""
+
+    ranked: int | None = None
+    shown: int | None = None
+    ceiling: int | None = None  # the most aggressive price it may still move to
+    pegged: int | None = None  # a peg's own price, before bands and Rule 201
+    capped: int | None = None  # and after them
+    behind_book: bool = False  # price adjusted because of an order on this book
+
+
+NOWHERE = Place()
+
+
+@dataclass(eq=False)
+class Order:
+    id: int
+    owner: Participant
+    side: Side
+    terms: Terms
+    quantity: int
+    leaves: int
+    limit: int | None
+    stop: int | None
+    max_floor: int
+    stamp: int
+    state: State = State.ENTERING
+    place: Place = NOWHERE
+    shown_size: int = 0
+    shown_clear: bool = False  # its shown price locked no away quote when first shown
+    mover: bool = False
+    collar: int | None = None
+    children: int = 0
+    tried: list[tuple[str, int]] = field(default_factory=list)
+    pending: list[Replace | None] = field(default_factory=list)  # None stands for a cancel
+    expired: bool = False
+
+    @property
+    def sign(self) -> int:
+        return BUY if self.side is Side.BUY else SELL
+
+    @property
+    def ranked(self) -> int | None:
+        return self.place.ranked
+
+    @property
+    def shown(self) -> int | None:
+        return self.place.shown
+
+    @property
+    def is_market(self) -> bool:
+        return self.limit is None and self.terms.peg is None
+
+    @property
+    def is_ioc_or_fok(self) -> bool:
+        return self.terms.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
+
+    @property
+    def never_posts(self) -> bool:
+        return self.is_market or self.is_ioc_or_fok
+
+    @property
+    def is_post_only(self) -> bool:
+        return self.terms.routing in (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
+
+    @property
+    def may_route(self) -> bool:
+        terms = self.terms
+        asked = terms.routing in (Routing.ROUTABLE, Routing.AGGRESSIVE, Routing.SUPER_AGGRESSIVE)
+        return asked and terms.peg is None and not terms.iso and terms.time_in_force is not TimeInForce.FOK
+
+    @property
+    def is_visible(self) -> bool:
+        if self.terms.hidden:
+            return False
+        if self.terms.peg is Peg.PRIMARY:
+            return self.terms.displayed_peg
+        return self.terms.peg in (None, Peg.MARKET_MAKER)
+
+    @property
+    def adjusts(self) -> bool:
+        return self.terms.slide in (Slide.PRICE_ADJUST, Slide.MULTIPLE_PRICE_ADJUST)
+
+    @property
+    def follows(self) -> bool:
+        return self.terms.slide in (Slide.MULTIPLE_DISPLAY, Slide.MULTIPLE_PRICE_ADJUST)
+
+    def least_fill(self, left: int) -> int:
+        """The minimum quantity in force with `left` shares open; 0 where it is disregarded."""
+        if self.may_route or (self.is_visible and not self.is_ioc_or_fok):
+            return 0
+        return min(self.terms.min_quantity, left)

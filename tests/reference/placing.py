@@ -1,0 +1,96 @@
+"""Where an order may rest. Nothing here changes the market; None means that the order is cancelled."""
+
+from dataclasses import replace
+
+from exchange.terms import Peg, Slide
+from tests.reference.market import Market
+from tests.reference.orders import NOWHERE, Order, Place, State
+from tests.reference.prices import beyond, boldest, reaches, tick_ahead, tick_behind, tightest
+
+
+def target(market: Market, order: Order, asked: int | None) -> Place | None:
+    """The place that bands, Rule 201 and away quotes allow to an order asking for `asked`."""
+    if asked is None:
+        return NOWHERE
+    sign, old = order.sign, order.place
+    if order.terms.peg is Peg.MARKET_MAKER and beyond(sign, asked, order.limit):
+        return None
+    wanted = asked if order.terms.peg or old.ceiling is None else old.ceiling
+    price = _lawful(market, order, wanted)
+    if price != wanted and order.terms.slide is Slide.CANCEL_BACK:
+        return None
+
+    if order.terms.peg is None:
+        place = replace(old, ceiling=wanted if order.follows else price)
+        afresh = old.shown is None or beyond(sign, old.shown, price)
+    elif price == old.capped and order.is_visible:
+        # The peg has not moved, so it goes on sliding as a limit order would.
+        place, price, afresh = replace(old, pegged=asked), old.ceiling, False
+    else:
+        place = replace(old, ceiling=price, pegged=asked, capped=price)
+        afresh = price != old.shown
+
+    # A sweep vouches for the away quotes that stood when it was sent, and for no later ones.
+    sweeping = order.terms.iso and order.state is State.ENTERING
+    away = None if sweeping else market.best_away(-sign)
+    if not order.is_visible:
+        if beyond(sign, price, away):
+            return replace(place, ranked=away, ceiling=away)
+        return replace(place, ranked=price)
+    if not reaches(sign, price, away):
+        return replace(place, ranked=price, shown=price)
+    if not afresh and reaches(sign, old.shown, away):
+        return _stand_still(order, place)
+    return _slide(order, place, price, away)
+
+
+def _lawful(market: Market, order: Order, price: int) -> int:
+    sign = order.sign
+    price = tightest(sign, [price, market.band(sign)])
+    bid = market.barred_bid(order)
+    if not reaches(sign, price, bid):
+        return price
+    # A price that was lawful when first shown may be kept after the bid comes up to it.
+    kept = order.shown if order.shown_clear else None
+    return tightest(sign, [price, boldest(sign, [tick_behind(sign, bid), kept])])
+
+
+def _stand_still(order: Order, place: Place) -> Place:
+    """An away quote has come to the shown price. Single display sliding is used up by this."""
+    ceiling = place.ceiling if order.follows or order.adjusts else place.shown
+    return replace(place, ranked=place.shown, ceiling=ceiling)
+
+
+def _slide(order: Order, place: Place, price: int, away: int) -> Place | None:
+    slide = order.terms.slide
+    shown = tick_behind(order.sign, away)
+    if slide is Slide.CANCEL_BACK or (slide is Slide.UNLESS_CROSSING and price != away) or shown <= 0:
+        return None
+    ranked = shown if order.adjusts else away
+    return replace(place, ranked=ranked, shown=shown, ceiling=place.ceiling if order.follows else away)
+
+
+def fit_to_book(market: Market, order: Order, place: Place | None) -> Place | None:
+    """The last step: allow for the opposite orders here that this one has not traded with."""
+    if place is None or place.ranked is None:
+        return place
+    sign = order.sign
+    best, best_shown = market.best_ranked(-sign), market.best_shown(-sign)
+    if order.is_post_only:
+        still_blocked = place.behind_book and place.ranked == best
+        if still_blocked or beyond(sign, place.ranked, best) or reaches(sign, place.ranked, best_shown):
+            return _step_behind(order, place, best) if order.adjusts else None
+        return replace(place, behind_book=False)
+    if order.least_fill(order.leaves) and beyond(sign, place.ranked, best):
+        return replace(place, ranked=best, ceiling=best)
+    return None if reaches(sign, place.shown, best_shown) else place
+
+
+def _step_behind(order: Order, place: Place, best: int) -> Place | None:
+    sign = order.sign
+    price = tick_behind(sign, best)
+    if price <= 0:
+        return None
+    ceiling = place.ceiling if order.follows else tightest(sign, [place.ceiling, tick_ahead(sign, price)])
+    shown = price if order.is_visible else None
+    return replace(place, ranked=price, shown=shown, ceiling=ceiling, behind_book=True)

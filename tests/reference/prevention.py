@@ -1,0 +1,45 @@
+"""Match trade prevention."""
+
+from exchange.terms import Level, Modifier
+from tests.reference.market import Market
+from tests.reference.orders import Order
+
+DECREMENTS = (Modifier.DECREMENT, Modifier.DECREMENT_OPEN)
+
+
+def prevented(one: Order, other: Order) -> bool:
+    mine, theirs = one.terms.prevention, other.terms.prevention
+    if mine is None or theirs is None or mine.level is not theirs.level:
+        return False
+    if mine.group is not None and theirs.group is not None and mine.group != theirs.group:
+        return False
+    if mine.level is Level.FIRM:
+        return one.owner.firm == other.owner.firm
+    return one.owner.mpid == other.owner.mpid
+
+
+def prevent(market: Market, incoming: Order, resting: Order) -> None:
+    modifier = incoming.terms.prevention.modifier
+    smaller = min(incoming.leaves, resting.leaves)
+    if modifier is Modifier.CANCEL_NEWEST:
+        losses = [(incoming, incoming.leaves)]
+    elif modifier is Modifier.CANCEL_OLDEST:
+        losses = [(resting, resting.leaves)]
+    elif modifier is Modifier.CANCEL_SMALLEST:
+        losses = [(order, smaller) for order in (resting, incoming) if order.leaves == smaller]
+    elif modifier in DECREMENTS and (
+        resting.leaves == smaller or resting.terms.prevention.modifier in DECREMENTS
+    ):
+        losses = [(resting, smaller), (incoming, smaller)]
+    else:
+        # Cancel both, which is also the fate of a larger resting order that never agreed to a decrement.
+        losses = [(resting, resting.leaves), (incoming, incoming.leaves)]
+
+    for order, size in losses:
+        if size == order.leaves:
+            market.cancel(order)
+            continue
+        market.shrink(order, size)
+        if modifier is Modifier.DECREMENT:
+            order.quantity -= size
+        market.events.append(("restated", order.id, order.leaves))

@@ -1,0 +1,67 @@
+"""Which children an order sends, and what becomes of each."""
+
+from dataclasses import dataclass
+
+from exchange.terms import Routing, Strategy
+from tests.reference.limits import full_price
+from tests.reference.market import Market
+from tests.reference.orders import Order
+from tests.reference.prices import beyond, reaches, tightest
+
+
+@dataclass(frozen=True)
+class Child:
+    order: Order
+    venue: str
+    size: int
+    price: int
+
+
+def plan_children(market: Market, order: Order, tried: list[tuple[str, int]]) -> list[Child]:
+    if not order.may_route or market.restricts(order):
+        return []
+    sign, terms = order.sign, order.terms
+    bound = tightest(sign, [full_price(order, order.limit), order.collar])
+    quotes = [
+        quote
+        for quote in market.quotes
+        if quote.sign == -sign
+        and not beyond(sign, quote.price, bound)
+        and market.inside_bands(quote.price)
+        and (quote.venue, quote.price) not in tried
+    ]
+    at_best = [quote for quote in quotes if quote.price == market.best_away(-sign)]
+    if terms.strategy is Strategy.DIRC:
+        quotes = [quote for quote in at_best if quote.venue == terms.destination]
+    elif not (terms.fast or terms.strategy is Strategy.SWPA):
+        quotes = at_best
+
+    names = [venue.name for venue in market.venues]
+    children = []
+    for quote in sorted(quotes, key=lambda q: (sign * q.price, names.index(q.venue))):
+        left = order.leaves - sum(child.size for child in children)
+        if left:
+            children.append(Child(order, quote.venue, min(left, quote.size), quote.price))
+    return children
+
+
+def wants_to_reroute(market: Market, order: Order) -> bool:
+    away = market.best_away(-order.sign)
+    if order.terms.routing is Routing.SUPER_AGGRESSIVE:
+        return reaches(order.sign, order.ranked, away)
+    if order.terms.routing is Routing.AGGRESSIVE or not order.is_visible:
+        return beyond(order.sign, order.ranked, away)
+    return False
+
+
+def execute_away(market: Market, child: Child) -> None:
+    """The child meets the venue's quote as it is now, which may not be the one it was sent to."""
+    order = child.order
+    for quote in market.quotes:
+        same_side = (quote.venue, quote.sign) == (child.venue, -order.sign)
+        if same_side and reaches(order.sign, child.price, quote.price):
+            size = min(child.size, quote.size)
+            quote.size -= size
+            market.fill(order, size, quote.price, "X", quote.venue)
+            market.record_sale(quote.price, size)
+    market.quotes = [quote for quote in market.quotes if quote.size]

@@ -1,0 +1,125 @@
+"""Bringing the resting orders up to date: refills, new prices, and the trades that follow from them."""
+
+from dataclasses import dataclass
+
+from tests.reference.limits import discretion_reach, taking_limit
+from tests.reference.market import Market
+from tests.reference.matching import Pass
+from tests.reference.orders import Order, Place, State
+from tests.reference.pegs import asking_price
+from tests.reference.placing import fit_to_book, target
+from tests.reference.prices import LOT, beyond, boldest, reaches
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A resting order's chance to take. With a `move`, it goes there once it has taken."""
+
+    stamp: int
+    order: Order
+    move: Place | None = None
+
+
+def refill(market: Market, draw) -> None:
+    for order in market.oldest_first(State.RESTING):
+        if order.shown is None or order.shown_size >= LOT or order.shown_size == order.leaves:
+            continue
+        size, spread = order.max_floor, order.terms.replenish_range
+        if size and spread:
+            size = LOT * draw(max(1, (size - spread) // LOT), (size + spread) // LOT)
+        order.shown_size = min(size or order.leaves, order.leaves)
+        order.stamp = next(market.stamps)
+
+
+def settle(market: Market, draw) -> None:
+    while True:
+        before = _picture(market)
+        refill(market, draw)
+        held_back = _reprice(market)
+        if not _take_turns(market, held_back):
+            _retire_movers(market)
+        if _picture(market) == before:
+            return
+
+
+def _picture(market: Market) -> list[tuple]:
+    return [(order.id, order.leaves, order.ranked, order.shown, order.shown_size) for order in market.orders]
+
+
+def _reprice(market: Market) -> list[Turn]:
+    """Move what can be moved without trading, and return the moves that must take first."""
+    resting = market.oldest_first(State.RESTING)
+    targets = [target(market, order, asking_price(market, order)) for order in resting]
+    held_back = []
+    for order, place in zip(resting, targets, strict=True):
+        if place is not None and _must_take_first(market, order, place):
+            # Stamped now, so that waiting does not cost it its place among those repriced with it.
+            stamp = order.stamp if place.ranked == order.ranked else next(market.stamps)
+            held_back.append(Turn(stamp, order, place))
+            continue
+        has_minimum = order.least_fill(order.leaves) and not order.is_post_only
+        if has_minimum and place is not None and place.ranked != order.ranked:
+            # Judged against the book as it is by now, or two such orders would swap prices forever.
+            place = fit_to_book(market, order, place)
+        if place is not None and place.ranked != order.ranked:
+            order.mover = True
+        _move(market, order, place, next(market.stamps))
+    return held_back
+
+
+def _must_take_first(market: Market, order: Order, place: Place) -> bool:
+    """Whether the move could lock the displayed book, or be undone at once by a price adjustment."""
+    sign = order.sign
+    advances = (
+        order.ranked is None
+        or beyond(sign, place.ranked, order.ranked)
+        or beyond(sign, place.shown, order.shown)
+    )
+    careful = order.is_visible or (order.is_post_only and order.adjusts)
+    return careful and advances and reaches(sign, place.ranked, market.best_ranked(-sign))
+
+
+def _move(market: Market, order: Order, place: Place | None, stamp: int) -> None:
+    if place is None:
+        market.cancel(order)
+        return
+    if place.ranked != order.ranked:
+        order.stamp = stamp
+    market.put(order, place)
+
+
+def _take_turns(market: Market, held_back: list[Turn]) -> bool:
+    """True as soon as a turn changes any size, since all prices must then be worked out again."""
+    waiting = [turn.order for turn in held_back]
+    others = [
+        Turn(order.stamp, order)
+        for order in market.oldest_first(State.RESTING)
+        if order.ranked is not None and (order.mover or order.terms.discretion) and order not in waiting
+    ]
+    for turn in sorted(held_back + others, key=lambda t: t.stamp):
+        if _take(market, turn, gives_way=turn.order.mover and turn.move is None):
+            return True
+    # The newer mover that an older one gave way to may have been unable or unwilling to take.
+    return any(_take(market, turn, gives_way=False) for turn in others if turn.order.mover)
+
+
+def _take(market: Market, turn: Turn, gives_way: bool) -> bool:
+    order, events = turn.order, len(market.events)
+    place = turn.move or order.place
+    own = taking_limit(market, order, place.ranked) if order.mover or turn.move else None
+    bound = boldest(order.sign, [own, discretion_reach(market, order)])
+    Pass(market, order, place.pegged or order.limit, bound).run(gives_way)
+    if turn.move and order.leaves:
+        place = fit_to_book(market, order, turn.move)
+        # An advance that is blocked must not turn into a retreat.
+        if place is None or not beyond(order.sign, order.ranked, place.ranked):
+            _move(market, order, place, turn.stamp)
+    return len(market.events) > events
+
+
+def _retire_movers(market: Market) -> None:
+    for order in market.oldest_first(State.RESTING):
+        if order.mover and order.is_post_only:
+            # It has had its chance to take, so it now rests on the same terms as on entry.
+            _move(market, order, fit_to_book(market, order, order.place), next(market.stamps))
+        order.mover = False
