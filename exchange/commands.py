@@ -1,0 +1,79 @@
+"""Everything that can change a symbol's market."""
+
+from dataclasses import dataclass
+
+from exchange.reasons import Reason
+from exchange.terms import PLAIN, Side, Terms
+
+
+@dataclass(frozen=True)
+class Participant:
+    name: str
+    firm: str
+    mpid: str
+
+
+@dataclass(slots=True)
+class Command:
+    symbol: str
+
+
+@dataclass(slots=True)
+class NewOrder(Command):
+    """An order's ticket. With no limit it is a market order, a stop or an uncapped peg."""
+
+    owner: Participant
+    client_id: str
+    side: Side
+    quantity: int
+    limit: int | None
+    terms: Terms = PLAIN
+    memo: str = ""  # the sender's own notes, never read here
+    stop: int | None = None
+    max_floor: int = 0
+
+
+@dataclass(slots=True)
+class Request(Command):
+    """About an open order; `client_id` is the request's own."""
+
+    order_id: int
+    client_id: str
+
+
+@dataclass(slots=True)
+class Cancel(Request):
+    unsolicited: Reason | None = None  # why, if the owner did not ask: then nothing answers a request
+
+
+@dataclass(slots=True)
+class Replace(Request):
+    """None leaves a term as it is."""
+
+    quantity: int | None = None
+    limit: int | None = None
+    stop: int | None = None
+    max_floor: int | None = None
+    side: Side | None = None
+    to_market: bool = False
+    cancel_if_refused: bool = False
+
+
+@dataclass(slots=True)
+class AwayQuote(Command):
+    venue: str
+    bid: int | None
+    bid_size: int
+    ask: int | None
+    ask_size: int
+
+
+@dataclass(slots=True)
+class AwayTrade(Command):
+    venue: str
+    price: int
+    size: int
+
+
+class CommandError(ValueError):
+    """A command that cannot be applied, and changed nothing. An order's faults are events instead."""

@@ -1,0 +1,82 @@
+"""All that one symbol's core knows. The rule modules are functions of this state."""
+
+from collections import deque
+from random import Random
+
+from exchange.away import AwaySide, Child, Route
+from exchange.book import BookSide
+from exchange.commands import Request
+from exchange.events import Event, NbboChanged
+from exchange.ids import EXECUTIONS_PER_SLOT, ORDERS_PER_SLOT
+from exchange.orders import Order
+from exchange.rules import Listing, Rules
+from exchange.timers import Timers
+
+
+class Market:
+    def __init__(self, rules: Rules, listing: Listing, slot: int, now: int) -> None:
+        self.symbol = listing.symbol
+        self.listing = listing
+        self.slot = slot
+        self.fees = rules.fees
+        self.venues = {venue.name: venue for venue in rules.away}
+        self.random = Random(f"{rules.seed}/{listing.symbol}")
+        self.now = now
+        self.timers = Timers()
+        self.events: list[Event] = []
+        self.status = "T"
+
+        self.orders: dict[int, Order] = {}  # every open order, wherever it is
+        self.bids, self.asks = BookSide(1), BookSide(-1)
+        self.away_bids, self.away_asks = AwaySide(1), AwaySide(-1)
+        self.nbb: int | None = None
+        self.nbo: int | None = None
+        self.last_sale: int | None = None
+        self.volume = 0
+
+        self.slid: dict[int, Order] = {}
+        self.quotes_changed = False
+        self.routes: dict[int, Route] = {}
+        self.in_flight: dict[int, Child] = {}  # by the number of the timer that lands it
+        self.landing: deque[Child] = deque()  # at venues with no latency
+
+        self.last_order_id = slot * ORDERS_PER_SLOT
+        self.executions = 0
+        self.last_stamp = 0
+
+    def side(self, sign: int) -> BookSide:
+        return self.bids if sign > 0 else self.asks
+
+    def away(self, sign: int) -> AwaySide:
+        return self.away_bids if sign > 0 else self.away_asks
+
+    def national_best(self, sign: int) -> int | None:
+        return self.nbb if sign > 0 else self.nbo
+
+    def waiting_requests(self, order: Order) -> list[Request]:
+        route = self.routes.get(order.id)
+        return [] if route is None else route.requests
+
+    def next_order_id(self) -> int:
+        self.last_order_id += 1
+        return self.last_order_id
+
+    def next_execution_id(self, kind: int) -> int:
+        self.executions += 1
+        return kind + self.slot * EXECUTIONS_PER_SLOT + self.executions % EXECUTIONS_PER_SLOT
+
+    def next_stamp(self) -> int:
+        self.last_stamp += 1
+        return self.last_stamp
+
+    def update_nbbo(self) -> None:
+        """The best of the away quotes, at any size, and of this book's round lots."""
+        bid, here = self.away_bids.best, self.bids.round_lots.best
+        if bid is None or (here is not None and here > bid):
+            bid = here
+        ask, here = self.away_asks.best, self.asks.round_lots.best
+        if ask is None or (here is not None and here < ask):
+            ask = here
+        if bid != self.nbb or ask != self.nbo:
+            self.nbb, self.nbo = bid, ask
+            self.events.append(NbboChanged(bid, ask))

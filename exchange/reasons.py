@@ -1,0 +1,51 @@
+"""Why the exchange did something: the venue's letter code, plain words and the rule."""
+
+from typing import Final, NamedTuple
+
+
+class Reason(NamedTuple):
+    code: str  # empty where the venue has none
+    words: str
+    rule: str = ""
+
+    def saying(self, words: str) -> "Reason":
+        return Reason(self.code, words, self.rule)
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.words}" if self.code else self.words
+
+
+ACCEPTED: Final = Reason("", "accepted", "11.9")
+POSTED: Final = Reason("", "posted at its limit", "11.12")
+ADDED: Final = Reason("", "was resting, and had priority", "11.13(a)")
+REMOVED: Final = Reason("", "took a resting order at its ranked price", "11.13(a)")
+ROUTED: Final = Reason("", "an away quote is at or within its limit", "11.13(b)")
+FILLED_AWAY: Final = Reason("", "filled at an away venue", "11.13(b)")
+UNFILLED_AWAY: Final = Reason("", "came back unfilled", "11.13(b)")
+KEPT_PRIORITY: Final = Reason("", "keeps its place in the queue", "11.12(a)(4)")
+LOST_PRIORITY: Final = Reason("", "a new price or a larger size goes to the back of the queue", "11.12(a)(4)")
+PENDING: Final = Reason("", "waits for the away venues to answer", "11.9(e)")
+SLID: Final = Reason("", "would lock or cross an away quote: ranked there, shown a tick behind", "11.9(g)(1)")
+UNSLID: Final = Reason("", "the quote that held it back has moved", "11.9(g)(1)")
+RANKED_AS_SHOWN: Final = Reason("", "an away quote reached its shown price: ranked there", "11.9(g)(1)")
+HIDDEN_AT_LOCK: Final = Reason("", "would cross an away quote: ranked at the locking price", "11.9(g)(4)")
+MARKET_DATA: Final = Reason("", "market data")
+
+ADMIN: Final = Reason("A", "cancelled by the exchange")
+DUPLICATE: Final = Reason("D", "duplicate identifier")
+TOO_LATE: Final = Reason("J", "too late: the order is no longer open", "11.9(e)")
+IMMEDIATE: Final = Reason("J", "an IOC or FOK order cannot be cancelled or replaced", "11.9(e)(1)")
+ALREADY_PENDING: Final = Reason("J", "a cancel of this order is already pending", "11.9(e)")
+WOULD_LOCK: Final = Reason("L", "would lock or cross an away quote", "11.9(g)")
+WOULD_LOCK_BOOK: Final = Reason("L", "would lock this book's displayed quote", "11.13(a)(4)")
+TOO_LARGE: Final = Reason("M", "too large")
+NO_LIQUIDITY: Final = Reason("N", "no more liquidity within its limit", "11.13(a)")
+FOK_SHORT: Final = Reason("N", "not enough liquidity to fill it all at once", "11.9(b)(6)")
+COLLARED: Final = Reason("N", "no more liquidity within the market order collar", "11.9(a)(2)")
+UNKNOWN_ORDER: Final = Reason("O", "unknown order")
+NO_ROUTE: Final = Reason("R", "routing unavailable", "11.13(b)")
+TRADE_THROUGH: Final = Reason("T", "would trade through an away quote", "11.13(a)(2)")
+REQUESTED: Final = Reason("U", "user asked", "11.9(e)")
+UNKNOWN_SYMBOL: Final = Reason("Y", "unknown symbol")
+INVALID: Final = Reason("Z", "invalid order", "11.9")
+TOO_MANY_ORDERS: Final = Reason("o", "too many open orders")

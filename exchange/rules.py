@@ -1,0 +1,40 @@
+"""What an exchange is built from: its fees, the venues around it and its symbols."""
+
+from dataclasses import dataclass
+from typing import Final
+
+
+@dataclass(frozen=True)
+class Fees:
+    """$0.0001 a share; positive is charged."""
+
+    remove: int
+    add: int
+    best_add_tier: int
+    route: int
+
+
+FEES: Final = {"bzx": Fees(30, -20, -32, 30), "byx": Fees(-16, 18, 13, 30)}
+
+
+@dataclass(frozen=True)
+class AwayVenue:
+    name: str
+    latency_ns: int = 0
+
+
+AWAY_VENUES: Final = tuple(AwayVenue(name) for name in ("NYSE", "ARCA", "INET", "EDGX", "IEX"))
+
+
+@dataclass(frozen=True)
+class Listing:
+    symbol: str
+    previous_close: int | None = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    listings: tuple[Listing, ...]
+    fees: Fees = FEES["bzx"]
+    away: tuple[AwayVenue, ...] = AWAY_VENUES
+    seed: int = 1

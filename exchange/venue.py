@@ -1,0 +1,63 @@
+"""The exchange: a core for each symbol, and the order in which their timers come due."""
+
+from heapq import heappop, heappush
+
+from exchange import core, reasons
+from exchange.commands import Command, CommandError
+from exchange.events import Event, StatusChanged
+from exchange.ids import ORDERS_PER_SLOT
+from exchange.market import Market
+from exchange.orders import Order
+from exchange.rules import Rules
+from exchange.times import NEVER
+
+
+class Exchange:
+    def __init__(self, rules: Rules, now: int) -> None:
+        self.rules = rules
+        self.markets = {
+            listing.symbol: Market(rules, listing, slot, now) for slot, listing in enumerate(rules.listings, 1)
+        }
+        self._slots = {market.slot: market for market in self.markets.values()}
+        self._agenda: list[tuple[int, str]] = []  # may hold stale entries, which are skipped
+
+    def market(self, symbol: str) -> Market:
+        market = self.markets.get(symbol)
+        if market is None:
+            raise CommandError(f"unknown symbol {symbol}")
+        return market
+
+    def order(self, order_id: int) -> Order | None:
+        """The open order with this id."""
+        market = self._slots.get(order_id // ORDERS_PER_SLOT)
+        return None if market is None else market.orders.get(order_id)
+
+    def opening_events(self, market: Market) -> list[Event]:
+        return [StatusChanged(market.status, False, reasons.MARKET_DATA)]
+
+    def apply(self, market: Market, command: Command, now: int) -> list[Event]:
+        due = market.timers.next_due
+        events = core.apply(market, command, now)
+        if market.timers.next_due != due:
+            self._book(market)
+        return events
+
+    def next_due(self) -> int:
+        agenda = self._agenda
+        while agenda:
+            due, symbol = agenda[0]
+            if self.markets[symbol].timers.next_due == due:
+                return due
+            heappop(agenda)
+        return NEVER
+
+    def fire_timer(self) -> tuple[Market, list[Event]]:
+        """Run the timer that `next_due` just named."""
+        market = self.markets[heappop(self._agenda)[1]]
+        events = core.fire_timer(market)
+        self._book(market)
+        return market, events
+
+    def _book(self, market: Market) -> None:
+        if market.timers.next_due != NEVER:
+            heappush(self._agenda, (market.timers.next_due, market.symbol))
