@@ -1,0 +1,1 @@
+"""The FIX gateway: framing, sessions, orders in and reports out."""

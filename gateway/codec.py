@@ -1,0 +1,173 @@
+"""FIX on the wire: frames in, frames out. Text is Latin-1, so every byte survives the trip."""
+
+import re
+from typing import Final
+from zlib import adler32
+
+SOH: Final = "\x01"
+FIX42: Final = "FIX.4.2"
+FIX44: Final = "FIX.4.4"
+
+# A length tag, and the tag of the raw data that it measures.
+DATA_TAGS: Final = {
+    "90": "91",
+    "93": "89",
+    "95": "96",
+    "212": "213",
+    "348": "349",
+    "350": "351",
+    "354": "355",
+}
+
+_HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
+_PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
+_TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_NOT_DELIMITERS: Final = bytes(byte for byte in range(256) if byte not in b"=\x01")
+_TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
+
+
+class Garbled(Exception):
+    """The peer sent something that is not a frame. It has been skipped."""
+
+
+class TooLarge(Exception):
+    """The peer announced a frame above the limit."""
+
+
+class Layout:
+    """A sequence of tags. Clients send few of them, so what follows from one is worked out once."""
+
+    __slots__ = ("delimiters", "tags")
+
+    def __init__(self, tags: tuple[str, ...]) -> None:
+        self.tags = tags
+        self.delimiters = b"=\x01" * len(tags)
+
+
+class Message:
+    """`values` lines up with the layout's tags; `fields` has the last value of each tag."""
+
+    __slots__ = ("fields", "kind", "layout", "raw", "values")
+
+    def __init__(self, raw: bytes, layout: Layout, values: list[str]) -> None:
+        self.raw = raw  # without the checksum
+        self.layout = layout
+        self.values = values
+        self.fields: dict[str, str] = dict(zip(layout.tags, values))  # noqa: B905 - strict= is slow
+        self.kind = values[2]
+
+    def every(self, tag: str) -> list[str]:
+        return [value for each, value in self.pairs() if each == tag]
+
+    def pairs(self) -> list[tuple[str, str]]:
+        return list(zip(self.layout.tags, self.values, strict=True))
+
+
+_layouts: Final[dict[tuple[str, ...], Layout]] = {}
+
+
+def trailer(raw: bytes) -> bytes:
+    # Adler-32's low half is the byte sum for as long as that stays under 65,521.
+    exact = len(raw) <= 256 or (len(raw) <= 515 and raw.isascii())
+    return _TRAILERS[(adler32(raw, 0) if exact else sum(raw)) & 255]
+
+
+def frame(version: str, text: str) -> bytes:
+    """Wrap the fields from 35 on."""
+    raw = f"8={version}\x019={len(text)}\x01{text}".encode("latin-1", "replace")
+    return raw + trailer(raw)
+
+
+def parse(raw: bytes) -> Message:
+    """Read a frame that has lost its checksum."""
+    text = raw.decode("latin-1")
+    parts = text.replace(SOH, "=").split("=")
+    layout = _layouts.get(tuple(parts[0:-1:2]))
+    if layout is not None and not parts[-1] and raw.translate(None, _NOT_DELIMITERS) == layout.delimiters:
+        return Message(raw, layout, parts[1::2])
+    tags, values = _split(text)
+    layout = _layouts.get(tags) or Layout(tags)
+    if len(tags) <= 64 and DATA_TAGS.keys().isdisjoint(tags):
+        if len(_layouts) >= 4096:
+            _layouts.clear()
+        _layouts[tags] = layout
+    return Message(raw, layout, values)
+
+
+def _split(text: str) -> tuple[tuple[str, ...], list[str]]:
+    tags: list[str] = []
+    values: list[str] = []
+    start = 0
+    while start < len(text):
+        equals = text.find("=", start)
+        tag = text[start:equals]
+        if equals < 0 or not _TAG.fullmatch(tag):
+            raise Garbled("a tag is not a number")
+        end = text.find(SOH, equals)
+        if tags and DATA_TAGS.get(tags[-1]) == tag and _TAG.fullmatch(values[-1]):
+            end = equals + 1 + abs(int(values[-1]))
+        if end < 0 or text[end : end + 1] != SOH:
+            raise Garbled(f"the value of tag {tag} does not end where it should")
+        tags.append(tag)
+        values.append(text[equals + 1 : end])
+        start = end + 1
+    if tags[:3] != ["8", "9", "35"]:
+        raise Garbled("the first three tags must be 8, 9 and 35")
+    return tuple(tags), values
+
+
+class Framer:
+    """Cuts a byte stream into messages, wherever the reads happen to end."""
+
+    def __init__(self, max_body_bytes: int = 1 << 30) -> None:
+        self._max_body_bytes = max_body_bytes
+        self._buffer = b""
+        self._at = 0
+        self._skipping = False
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._at :] + data
+        self._at = 0
+
+    def next(self) -> Message | None:
+        """The next message, or None until more bytes come."""
+        if self._skipping and not self._skip():
+            return None
+        buffer, start = self._buffer, self._at
+        head = _HEAD.match(buffer, start)
+        if head is None:
+            if start == len(buffer) or _PART_OF_A_HEAD.match(buffer, start):
+                return None
+            self._at, self._skipping = start + 1, True
+            raise Garbled("a message must begin with 8=FIX, then 9=BodyLength")
+        length = int(head[1])
+        if length > self._max_body_bytes:
+            raise TooLarge(f"BodyLength {length} is above the limit of {self._max_body_bytes} bytes")
+        end = head.end() + length
+        if len(buffer) < end:
+            return None
+        raw, found = buffer[start:end], buffer[end : end + 7]
+        expected = trailer(raw)
+        if found == expected:
+            self._at = end + 7
+            return parse(raw)
+        if expected.startswith(found):
+            return None
+        self._at, self._skipping = end, True
+        raise Garbled("BodyLength (9) or CheckSum (10) is wrong")
+
+    def _skip(self) -> bool:
+        found = self._buffer.find(b"8=FIX", self._at)
+        self._at = max(self._at, len(self._buffer) - 4) if found < 0 else found
+        self._skipping = found < 0
+        return found >= 0
+
+
+def messages(data: bytes) -> list[Message]:
+    """Every message in a run of whole, sound frames."""
+    framer = Framer()
+    framer.feed(data)
+    found = []
+    while (message := framer.next()) is not None:
+        found.append(message)
+    return found

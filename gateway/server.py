@@ -1,0 +1,200 @@
+"""The FIX port: sockets for the session layer, and a fair share of the loop for each."""
+
+import asyncio
+import logging
+import socket
+from time import time_ns
+from typing import Final, Protocol, cast
+
+from exchange.times import SECOND
+from gateway.link import Application, Link
+from gateway.roster import Roster
+
+log: Final = logging.getLogger("venuesim.fix")
+
+MESSAGES_A_TURN: Final = 400
+RESEND_RUNS_A_TURN: Final = 50
+BYTES_A_TURN: Final = 128 * 1024
+LINGER_NS: Final = 2 * SECOND
+
+
+class Batches(Application, Protocol):
+    def begin(self) -> None:
+        """Open a batch if none is open. It ends with a commit, and then `FixServer.write`."""
+
+
+class FixServer:
+    def __init__(self, roster: Roster, batches: Batches) -> None:
+        self.roster = roster
+        self.batches = batches
+        self.connections: dict[Connection, None] = {}
+        self.logged_on: dict[str, Connection] = {}
+        self.active: dict[Connection, None] = {}  # those that took part in this batch
+
+    async def listen(self, listener: socket.socket) -> asyncio.Server:
+        loop = asyncio.get_running_loop()
+        return await loop.create_server(lambda: Connection(self), sock=listener, backlog=1024)
+
+    def begin(self) -> None:
+        self.roster.post.wall_ns = time_ns()
+        self.batches.begin()
+
+    def tick(self) -> None:
+        if self.connections:
+            self.begin()
+            for connection in list(self.connections):
+                connection.tick()
+
+    def end_all(self, words: str) -> None:
+        self.begin()
+        for connection in self.connections:
+            if connection.link.session is not None:
+                connection.link.end(words)
+                self.active[connection] = None
+
+    def write(self, names: list[str]) -> None:
+        """Send what the batch committed for these sessions: one write to each socket."""
+        active, self.active = self.active, {}
+        for name in names:
+            connection = self.logged_on.get(name)
+            if connection is not None:
+                active[connection] = None
+        for connection in active:
+            connection.write()
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, server: FixServer) -> None:
+        self._server = server
+        server.begin()
+        self.link = Link(server.roster, server.batches)
+        self._name = ""
+        self._reading = True
+        self._writable = True
+        self._close_by = 0
+        self._ended = False
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        server = self._server
+        server.connections[self] = None
+        limit = server.roster.settings.limits.connections
+        if len(server.connections) > limit:
+            server.begin()
+            self.link.end(f"the limit of {limit} connections is reached")
+            self.write()
+            self._transport.close()
+
+    def data_received(self, data: bytes) -> None:
+        self.link.feed(data)
+        if self._reading:
+            self._work()
+
+    def eof_received(self) -> bool:
+        # The peer may still be reading: finish what it sent, and write the answers.
+        self._ended = True
+        if self._close_by:
+            return False
+        if self._reading:
+            self._work()
+        return True
+
+    def connection_lost(self, error: Exception | None) -> None:
+        server = self._server
+        server.connections.pop(self, None)
+        if server.logged_on.get(self._name) is self:
+            del server.logged_on[self._name]
+        if self.link.session is not None:
+            server.begin()
+        self.link.drop()
+        self.link.output.clear()
+
+    def pause_writing(self) -> None:
+        self._writable = False
+
+    def resume_writing(self) -> None:
+        self._writable = True
+        self._write_soon()
+
+    def tick(self) -> None:
+        if self._close_by and self._server.roster.post.wall_ns > self._close_by:
+            self._transport.abort()
+        elif self._reading:  # else the peer is not silent: we are behind
+            self.link.tick()
+            if self.link.closing:
+                self._server.active[self] = None
+
+    def write(self) -> None:
+        transport, output = self._transport, self.link.output
+        if transport.is_closing():
+            return
+        chunks: list[bytes] = []
+        runs = size = 0
+        while output:
+            head = output[0]
+            if isinstance(head, bytes):
+                chunks.append(head)
+                output.popleft()
+            elif not self._writable or runs >= RESEND_RUNS_A_TURN or size >= BYTES_A_TURN:
+                break
+            elif (chunk := next(head, None)) is None:
+                output.popleft()
+            else:
+                chunks.append(chunk)
+                runs, size = runs + 1, size + len(chunk)
+        if chunks:
+            transport.write(b"".join(chunks))
+        if not self._writable:
+            self._check_backlog()
+        elif output:
+            asyncio.get_running_loop().call_soon(self._write_soon)
+        if self.link.closing:
+            self._close()
+
+    def _write_soon(self) -> None:
+        self._server.begin()
+        self._server.active[self] = None
+
+    def _check_backlog(self) -> None:
+        queued = sum([len(each) for each in self.link.output if isinstance(each, bytes)])
+        limit = self._server.roster.settings.limits.unsent_bytes
+        if queued + self._transport.get_write_buffer_size() > limit:
+            log.warning("%s is cut off: it has left more than %d bytes unread", self._name, limit)
+            self._transport.abort()
+
+    def _close(self) -> None:
+        """Half-close and linger: a close with unread input would reset, and lose the Logout."""
+        if not self._close_by:
+            self._close_by = self._server.roster.post.wall_ns + LINGER_NS
+        if self.link.output:
+            return
+        if self._ended:
+            self._transport.close()
+        elif not self._transport.is_closing():
+            try:
+                self._transport.write_eof()
+            except OSError:
+                self._transport.abort()
+
+    def _work(self) -> None:
+        server, link = self._server, self.link
+        if self._transport.is_closing():
+            return
+        server.begin()
+        server.active[self] = None
+        more = link.work(MESSAGES_A_TURN)
+        if link.session is not None and not self._name:
+            self._name = link.session.name
+            server.logged_on[self._name] = self
+        if more:
+            asyncio.get_running_loop().call_soon(self._work)
+        elif self._ended:
+            link.drop()
+        if more == self._reading:
+            self._reading = not more
+            if self._ended:
+                return
+            if more:
+                self._transport.pause_reading()
+            else:
+                self._transport.resume_reading()

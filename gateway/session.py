@@ -1,0 +1,144 @@
+"""A FIX session: the sequence numbers and sent messages, which outlive any one connection."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Final
+
+from gateway import codec, dialect
+from gateway.archive import Archive
+from gateway.codec import Message
+from gateway.settings import Attributes
+from gateway.timestamps import Stamper
+
+# Sub-IDs and routing tags, and the tag in which each goes back.
+MIRRORED: Final = {
+    "50": "57",
+    "142": "143",
+    "115": "128",
+    "116": "129",
+    "144": "145",
+    "57": "50",
+    "143": "142",
+    "128": "115",
+    "129": "116",
+    "145": "144",
+}
+# Stale market data is worse than none, so a resend skips it like the admin messages.
+NOT_RESENT: Final = dialect.ADMIN | frozenset("WX")
+
+Output = deque[bytes | Iterator[bytes]]
+
+
+def mirror(fields: dict[str, str]) -> str:
+    return "".join([f"{back}={fields[tag][:64]}\x01" for tag, back in MIRRORED.items() if fields.get(tag)])
+
+
+class Post:
+    """What all sessions share: the wall clock's last reading, the archive, and who has unsealed mail."""
+
+    def __init__(self, comp_id: str, archive: Archive) -> None:
+        self.comp_id = comp_id
+        self.archive = archive
+        self.wall_ns = 0
+        self.touched: dict[str, Session] = {}
+        self.messages_in = 0
+        self.messages_out = 0
+
+
+class Session:
+    def __init__(self, name: str, version: str, attributes: Attributes, post: Post, series: int) -> None:
+        self.name = name
+        self.version = version
+        self.attributes = attributes
+        self.post = post
+        self.series = series
+        self.today: list[tuple[int, int]] = [(series, 1)]  # where the day's messages begin, in each series
+        self.next_in = 1
+        self.next_out = 1
+        self.sub_ids = ""  # as the last Logon gave them
+        self.output: Output | None = None  # the connection's, while there is one
+        self.last_sent_ns = 0
+        self.traffic: deque[tuple[int, bool, bytes]] = deque(maxlen=200)  # wall time, inbound, frames
+        self._comp_ids = f"49={post.comp_id}\x0156={name}\x01"
+        self._stamper = Stamper(attributes.timestamp_digits)
+        self._unsealed: list[bytes] = []
+
+    def send(self, kind: str, body: str, routing: str = "") -> None:
+        """Number a message. It leaves once it is sealed and committed."""
+        if not self._unsealed:
+            self.post.touched[self.name] = self
+        self._unsealed.append(self._frame(kind, self.next_out, routing or self.sub_ids, body))
+        self.next_out += 1
+
+    def seal(self) -> None:
+        """Archive what was sent since the last call, and queue it for the connection."""
+        if not self._unsealed:
+            return
+        frames = b"".join(self._unsealed)
+        self.post.messages_out += len(self._unsealed)
+        self.post.archive.add(self.series, self.next_out - 1, frames)
+        self._queue(self._unsealed, frames)
+        self._unsealed = []
+
+    def restart(self, series: int) -> None:
+        """Begin again from 1, both ways."""
+        self.seal()
+        self.series, self.next_in, self.next_out = series, 1, 1
+        self.today.append((series, 1))
+
+    def resend(self, first: int, last: int) -> None:
+        self.seal()
+        last = min(last or self.next_out, self.next_out - 1)
+        if self.output is not None and first <= last:
+            self.output.append(self._resent(self.series, first, last))
+            self.post.touched[self.name] = self
+
+    def has_answered(self, client_id: str) -> bool:
+        """Whether a message sent today carried this ClOrdID."""
+        self.seal()
+        field = f"\x0111={client_id}\x01".encode("latin-1")
+        return any(self.post.archive.mentions(series, first, field) for series, first in self.today)
+
+    def duplicate(self, message: Message) -> bytes:
+        """A sent message again, as PossDup."""
+        pairs = message.pairs()
+        stamped = message.layout.tags.index("52")
+        routing = "".join([f"{tag}={value}\x01" for tag, value in pairs[:stamped] if tag in MIRRORED])
+        body = "".join([f"{tag}={value}\x01" for tag, value in pairs[stamped + 1 :]])
+        header = f"{routing}43=Y\x01122={message.fields['52']}\x01"
+        return self._frame(message.kind, int(message.fields["34"]), header, body)
+
+    def _queue(self, each: list[bytes], frames: bytes) -> None:
+        self.traffic.extend([(self.post.wall_ns, False, frame) for frame in each[-200:]])
+        if self.output is not None:
+            self.output.append(frames)
+            self.last_sent_ns = self.post.wall_ns
+
+    def _frame(self, kind: str, number: int, header: str, body: str) -> bytes:
+        sent = self._stamper.text(self.post.wall_ns)
+        return codec.frame(self.version, f"35={kind}\x0134={number}\x01{self._comp_ids}{header}52={sent}\x01{body}")
+
+    def _resent(self, series: int, first: int, last: int) -> Iterator[bytes]:
+        """A run at a time, so that a huge resend takes no memory and gives others their turn."""
+        owed = read = first
+        while read <= last and (run := self.post.archive.run_from(series, read)) is not None:
+            frames = []
+            for message in codec.messages(run[1]):
+                number = int(message.fields["34"])
+                if owed <= number <= last and message.kind not in NOT_RESENT:
+                    if owed < number:
+                        frames.append(self._gap_fill(owed, number))
+                    frames.append(self.duplicate(message))
+                    owed = number + 1
+            read = run[0] + 1
+            yield self._logged(frames)
+        if owed <= last:
+            yield self._logged([self._gap_fill(owed, last + 1)])
+
+    def _logged(self, frames: list[bytes]) -> bytes:
+        self.traffic.extend([(self.post.wall_ns, False, frame) for frame in frames[-200:]])
+        return b"".join(frames)
+
+    def _gap_fill(self, number: int, following: int) -> bytes:
+        header = f"{self.sub_ids}43=Y\x01122={self._stamper.text(self.post.wall_ns)}\x01"
+        return self._frame("4", number, header, f"36={following}\x01123=Y\x01")

@@ -1,0 +1,1 @@
+"""Market data: the PITCH feed, its publisher and a subscriber."""

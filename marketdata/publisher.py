@@ -1,0 +1,100 @@
+"""The exchange's events as PITCH messages, numbered in their units."""
+
+from typing import Final
+
+from exchange.events import Event, Posted, StatusChanged, Trade, Withdrawn
+from exchange.ids import ORDERS_PER_SLOT
+from exchange.market import Market
+from exchange.orders import Order
+from exchange.times import SECOND, eastern
+from marketdata import pitch
+
+_SCRAMBLER: Final = 62_767_505_117_101  # coprime to 36, so no two executions get one masked id
+
+
+class Unit:
+    """One sequence of messages, for a range of symbols."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.sequence = 1  # of the first pending message
+        self.pending: list[bytes] = []
+        self.second = -SECOND  # when the last Time message's second began
+
+    def offset(self, now: int) -> int:
+        """Nanoseconds since the last Time message, after adding one if it is due."""
+        offset = now - self.second
+        if offset >= SECOND:
+            offset = now % SECOND
+            self.second = now - offset
+            self.pending.append(time_message(now))
+        return offset
+
+    def take(self) -> list[bytes]:
+        """The pending messages, as blocks."""
+        blocks = pitch.blocks(self.pending, self.number, self.sequence)
+        self.sequence += len(self.pending)
+        self.pending = []
+        return blocks
+
+
+def time_message(now: int) -> bytes:
+    moment = eastern(now)
+    return pitch.TIME.pack(moment.hour * 3600 + moment.minute * 60 + moment.second)
+
+
+def attribution(order: Order) -> bytes:
+    return pitch.padded(order.ticket.owner.mpid, 4) if order.terms.attributable else b""
+
+
+class Publisher:
+    def __init__(self, units: dict[int, list[str]]) -> None:
+        """`units` gives the symbols of each unit, by its number."""
+        self.units = {number: Unit(number) for number in units}
+        self._channels = {
+            symbol: (self.units[number], pitch.padded(symbol, 8)) for number in units for symbol in units[number]
+        }
+
+    def begin_day(self, now: int) -> None:
+        for unit in self.units.values():
+            offset = unit.offset(now)
+            unit.pending.append(pitch.UNIT_CLEAR.pack(offset))
+
+    def publish(self, market: Market, now: int, events: list[Event]) -> None:
+        unit, symbol = self._channels[market.symbol]
+        for event in events:
+            if isinstance(event, Posted):
+                if not event.shown:
+                    continue
+                message = _posted(event, unit.offset(now), symbol)
+            elif isinstance(event, Withdrawn):
+                message = pitch.delete(unit.offset(now), event.feed_id)
+            elif isinstance(event, Trade):
+                message = _print(event, unit.offset(now), symbol)
+            elif isinstance(event, StatusChanged):
+                restricted = event.short_sale_restricted
+                message = pitch.trading_status(unit.offset(now), symbol, event.status, restricted=restricted)
+            else:
+                continue
+            unit.pending.append(message)
+
+
+def _posted(event: Posted, offset: int, symbol: bytes) -> bytes:
+    if not event.was_shown:
+        side = b"B" if event.order.sign > 0 else b"S"
+        return pitch.add(offset, event.feed_id, side, event.shown, symbol, event.shown_price, attribution(event.order))
+    kept = event.ahead is None
+    if kept and event.shown_price == event.was_shown_price and event.shown < event.was_shown:
+        return pitch.reduce(offset, event.feed_id, event.was_shown - event.shown)
+    return pitch.modify(offset, event.feed_id, event.shown, event.shown_price, priority_kept=kept)
+
+
+def _print(trade: Trade, offset: int, symbol: bytes) -> bytes:
+    if trade.feed_id is None:
+        # The masked id falls in slot 0, which no symbol has, so it never names a real order.
+        masked = trade.execution_id * _SCRAMBLER % ORDERS_PER_SLOT
+        return pitch.trade(offset, masked, trade.size, symbol, trade.price, trade.execution_id)
+    if trade.price == trade.shown_price:
+        return pitch.executed(offset, trade.feed_id, trade.size, trade.execution_id)
+    values = (trade.feed_id, trade.size, trade.shown_left, trade.execution_id, trade.price)
+    return pitch.EXECUTED_AT_PRICE.pack(offset, *values)
