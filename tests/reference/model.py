@@ -25,9 +25,7 @@ class Timer:
 class Model:
     """One symbol at a permanent midday. `draw(low, high)` picks the round lots of a random refill."""
 
-    def __init__(
-        self, fees: Fees, away: tuple[AwayVenue, ...], draw, previous_close=None, luld_tier=None, now=0
-    ):
+    def __init__(self, fees: Fees, away: tuple[AwayVenue, ...], draw, previous_close=None, luld_tier=None, now=0):
         self.market = Market(fees, away, previous_close, luld_tier)
         self.draw = draw
         self.now = now

@@ -27,9 +27,7 @@ def prevent(market: Market, incoming: Order, resting: Order) -> None:
         losses = [(resting, resting.leaves)]
     elif modifier is Modifier.CANCEL_SMALLEST:
         losses = [(order, smaller) for order in (resting, incoming) if order.leaves == smaller]
-    elif modifier in DECREMENTS and (
-        resting.leaves == smaller or resting.terms.prevention.modifier in DECREMENTS
-    ):
+    elif modifier in DECREMENTS and (resting.leaves == smaller or resting.terms.prevention.modifier in DECREMENTS):
         losses = [(resting, smaller), (incoming, smaller)]
     else:
         # Cancel both, which is also the fate of a larger resting order that never agreed to a decrement.

@@ -71,9 +71,7 @@ def _must_take_first(market: Market, order: Order, place: Place) -> bool:
     """Whether the move could lock the displayed book, or be undone at once by a price adjustment."""
     sign = order.sign
     advances = (
-        order.ranked is None
-        or beyond(sign, place.ranked, order.ranked)
-        or beyond(sign, place.shown, order.shown)
+        order.ranked is None or beyond(sign, place.ranked, order.ranked) or beyond(sign, place.shown, order.shown)
     )
     careful = order.is_visible or (order.is_post_only and order.adjusts)
     return careful and advances and reaches(sign, place.ranked, market.best_ranked(-sign))

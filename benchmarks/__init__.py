@@ -1,0 +1,1 @@
+"""Benchmarks: seeded flows whose answers are checked. `make bench` runs them."""

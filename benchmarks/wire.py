@@ -1,0 +1,110 @@
+"""A FIX load client. Messages are encoded beforehand and answers read afterwards, so it costs little."""
+
+import re
+import selectors
+import socket
+from datetime import UTC, datetime, timedelta
+from time import perf_counter
+
+from benchmarks.flows import Fields, Flow
+from gateway import codec
+
+MESSAGES_A_MILLISECOND = 20  # how often the timestamps change, as they would in a live stream
+
+
+class WrongAnswer(Exception):
+    pass
+
+
+class Client:
+    def __init__(self, port: int, sender: str, target: str) -> None:
+        self.sock = socket.create_connection(("127.0.0.1", port), timeout=300)
+        self.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._names, self._number, self._start = f"49={sender}\x0156={target}\x01", 0, datetime.now(UTC)
+        self.sock.sendall(self.encode("A", {98: 0, 108: 600, 141: "Y"}))
+        if b"\x0135=A\x01" not in (answer := self.sock.recv(4096)):
+            raise WrongAnswer(f"the logon was refused: {answer!r}")
+
+    def encode(self, kind: str, fields: Fields) -> bytes:
+        self._number += 1
+        moment = self._start + timedelta(milliseconds=self._number // MESSAGES_A_MILLISECOND)
+        stamp = moment.strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+        body = "".join(f"{tag}={value}\x01" for tag, value in fields.items())
+        body += f"60={stamp}\x01" if kind in "DFG" else ""
+        return codec.frame(codec.FIX42, f"35={kind}\x0134={self._number}\x01{self._names}52={stamp}\x01{body}")
+
+    def stream(self, messages: list[tuple[str, Fields]]) -> bytes:
+        """The messages, then a TestRequest whose answer marks the end."""
+        return b"".join([*(self.encode(kind, fields) for kind, fields in messages), self.encode("1", {112: "END"})])
+
+    def close(self) -> None:
+        self.sock.sendall(self.encode("5", {}))
+        while self.sock.recv(1 << 20):
+            pass
+        self.sock.close()
+
+
+def exchange(clients: list[Client], streams: list[bytes]) -> tuple[float, list[bytes]]:
+    """Send each stream as fast as it is taken. Return the seconds until the last answer, and the answers."""
+    unsent = [memoryview(stream) for stream in streams]
+    answers: list[list[bytes]] = [[b""] for _ in clients]
+    with selectors.DefaultSelector() as selector:
+        for index, client in enumerate(clients):
+            client.sock.setblocking(False)
+            selector.register(client.sock, selectors.EVENT_READ | selectors.EVENT_WRITE, index)
+        start = perf_counter()
+        while selector.get_map():
+            for key, ready in selector.select():
+                index, sock = key.data, clients[key.data].sock
+                if ready & selectors.EVENT_WRITE:
+                    unsent[index] = unsent[index][sock.send(unsent[index][: 1 << 18]) :]
+                    if not unsent[index]:
+                        selector.modify(sock, selectors.EVENT_READ, index)
+                if ready & selectors.EVENT_READ:
+                    answers[index].append(sock.recv(1 << 18))
+                    if not answers[index][-1]:
+                        raise WrongAnswer(f"the connection closed after {answers[index][-2][-200:]!r}")
+                    if b"\x01112=END\x01" in answers[index][-2][-20:] + answers[index][-1][-200:]:
+                        selector.unregister(sock)
+        seconds = perf_counter() - start
+    for client in clients:
+        client.sock.settimeout(300)
+    return seconds, [b"".join(each) for each in answers]
+
+
+def check(flow: Flow, answers: bytes) -> None:
+    found = (answers.count(b"\x0135=8\x01"), sum(map(int, re.findall(rb"\x0132=(\d+)", answers))))
+    if found != (flow.reports, flow.shares):
+        raise WrongAnswer(f"{flow.symbol}: {found} reports and shares, not {(flow.reports, flow.shares)}")
+
+
+def throughput(clients: list[Client], flows: list[Flow]) -> float:
+    """Messages a second, each client sending its own flow."""
+    seconds, answers = exchange(
+        clients, [each.stream(flow.messages) for each, flow in zip(clients, flows, strict=True)]
+    )
+    for flow, answer in zip(flows, answers, strict=True):
+        check(flow, answer)
+    return sum(len(flow.messages) for flow in flows) / seconds
+
+
+def round_trips(clients: list[Client], flows: list[Flow]) -> list[float]:
+    """Seconds from each send to its first report, sorted. One message is out at a time; the clients take turns."""
+    frames = [[each.encode(*message) for message in flow.messages] for each, flow in zip(clients, flows, strict=True)]
+    answers: list[list[bytes]] = [[] for _ in clients]
+    times = []
+    for turn in range(len(flows[0].messages)):
+        for index, client in enumerate(clients):
+            kind, fields = flows[index].messages[turn]
+            wanted = f"={fields[41 if kind == 'F' else 11]}\x01".encode()
+            start = perf_counter()
+            client.sock.sendall(frames[index][turn])
+            data = client.sock.recv(65536)
+            while data and wanted not in data:
+                data += client.sock.recv(65536)
+            times.append(perf_counter() - start)
+            answers[index].append(data)
+    rest = exchange(clients, [client.stream([]) for client in clients])[1]
+    for flow, early, late in zip(flows, answers, rest, strict=True):
+        check(flow, b"".join(early) + late)
+    return sorted(times)

@@ -1,0 +1,1 @@
+"""A stock exchange simulator with FIX order entry and a multicast PITCH feed."""

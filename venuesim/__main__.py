@@ -1,0 +1,3 @@
+from venuesim.cli.main import main
+
+main()

@@ -1,0 +1,17 @@
+"""What `serve` prints once it is ready."""
+
+from typing import Any
+
+
+def banner(status: dict[str, Any]) -> str:
+    fix, http, feed, symbols = status["fix"], status["http"], status["feed"], status["symbols"]
+    more = f" and {len(symbols) - 12} more" if len(symbols) > 12 else ""
+    return "\n".join(
+        [
+            f"venuesim {status['version']} is open: {status['venue'].upper()} rules, seed {status['seed']}",
+            f"  FIX      {fix['host']}:{fix['port']}  FIX.4.2 or FIX.4.4, TargetCompID {fix['comp_id']}",
+            f"  feed     {feed['group']}:{feed['port']}  multicast PITCH on {feed['interface']}",
+            f"  HTTP     http://{http['host']}:{http['port']}",
+            f"  symbols  {' '.join(symbols[:12])}{more}",
+        ]
+    )

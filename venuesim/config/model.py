@@ -1,0 +1,140 @@
+"""Every configuration key, with its default and its bounds."""
+
+from collections import Counter
+from datetime import datetime
+from ipaddress import IPv4Address
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from exchange.ids import MAX_SLOT
+from exchange.rules import AWAY_VENUES
+from exchange.terms import MAX_SIZE
+from venuesim.values import AnyCase, Dollars, Price, Strict, Upper
+
+Port = Annotated[int, Field(ge=0, le=65535)]
+Name = Annotated[str, Field(pattern=r"^[!-~]{1,64}$")]
+Symbol = Annotated[str, Upper, Field(pattern=r"^[A-Z0-9][A-Z0-9.+=^#*-]{0,7}$")]
+Speed = Annotated[float, Field(ge=0, le=1_000_000)]
+Moment = Annotated[datetime, Field(ge=datetime(1990, 1, 1), le=datetime(2099, 1, 1))]
+
+
+class Clock(Strict):
+    schedule: Literal[False] = False
+    start: Moment | None = None
+    speed: Speed = 1
+
+
+class PortAttributes(Strict):
+    """None: as in [fix.defaults], or else as in gateway.settings.Attributes."""
+
+    venue_tags: bool | None = None
+    strict_tags: bool | None = None
+    reset_on_logon: bool | None = None
+    single_min_qty: bool | None = None
+    max_order_size: Annotated[int, Field(ge=1, le=MAX_SIZE)] | None = None
+    max_client_order_id_length: Annotated[int, Field(ge=1, le=256)] | None = None
+    max_open_orders: Annotated[int, Field(ge=1)] | None = None
+    timestamp_digits: int | None = None
+    firm: Name | None = None
+    mpid: Name | None = None
+    password: SecretStr | None = None
+
+    @field_validator("timestamp_digits")
+    @classmethod
+    def _digits(cls, digits: int | None) -> int | None:
+        if digits not in (None, 0, 3, 6, 9):
+            raise ValueError("use 0, 3, 6 or 9")
+        return digits
+
+
+class Fix(Strict):
+    port: Port = 9878
+    comp_id: Name | None = None
+    allow_unknown_senders: bool = True
+    defaults: PortAttributes = PortAttributes()
+    sessions: dict[Name, PortAttributes] = Field(default_factory=dict)
+
+
+class Http(Strict):
+    port: Port = 8080
+
+
+class Feed(Strict):
+    multicast: bool = True
+    group: IPv4Address = IPv4Address("239.255.30.1")
+    port: Port = 30001
+    interface: IPv4Address = IPv4Address("127.0.0.1")
+    ttl: Annotated[int, Field(ge=0, le=255)] = 0
+
+    @field_validator("group")
+    @classmethod
+    def _is_multicast(cls, group: IPv4Address) -> IPv4Address:
+        if not group.is_multicast:
+            raise ValueError(f"{group} is not a multicast address: try 239.255.30.1")
+        return group
+
+
+class Fees(Strict):
+    remove: Dollars | None = None
+    add: Dollars | None = None
+    best_add_tier: Dollars | None = None
+    route: Dollars | None = None
+
+
+class Away(Strict):
+    name: Annotated[str, Upper, Field(pattern=r"^[A-Z0-9_-]{1,16}$")]
+    latency_ms: Annotated[float, Field(ge=0, le=3_600_000)] = 0
+
+
+class Flow(Strict):
+    kind: Annotated[Literal["random"], AnyCase] = "random"
+    price: Price | None = None
+    volatility: Annotated[float, Field(ge=0, le=1)] = 0.005
+    spread: Annotated[int, Field(ge=1, le=1000)] = 2
+    depth: Annotated[int, Field(ge=1, le=100)] = 8
+    size: Annotated[int, Field(ge=100, le=50_000, multiple_of=100)] = 300
+    rate: Annotated[float, Field(ge=0.001, le=10_000)] = 4
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_word(cls, data: Any) -> Any:
+        return {"kind": data} if isinstance(data, str) else data
+
+
+class Listing(Strict):
+    symbol: Symbol
+    previous_close: Price | None = None
+    luld_tier: Annotated[int, Field(ge=1, le=2)] | None = None
+    listed: bool = False
+    flow: Flow | None = None
+
+
+def _default_symbols() -> list[Listing]:
+    closes = {"AAPL": "187.50", "MSFT": "410.00", "IBM": "165.00", "SPY": "510.00"}
+    tables = [{"symbol": name, "previous_close": close, "flow": "random"} for name, close in closes.items()]
+    return [Listing.model_validate(table) for table in [*tables, {"symbol": "ZVZZT"}]]
+
+
+class Config(Strict):
+    venue: Annotated[Literal["bzx", "byx"], AnyCase] = "bzx"
+    seed: int = 1
+    host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
+    clock: Clock = Clock()
+    fix: Fix = Fix()
+    http: Http = Http()
+    feed: Feed = Feed()
+    fees: Fees = Fees()
+    away: list[Away] = Field(default_factory=lambda: [Away(name=venue.name) for venue in AWAY_VENUES])
+    symbols: list[Listing] = Field(default_factory=_default_symbols, min_length=1, max_length=MAX_SLOT)
+
+    @model_validator(mode="after")
+    def _no_name_twice(self) -> Self:
+        for key, names in (
+            ("symbols", [s.symbol for s in self.symbols]),
+            ("away", [a.name for a in self.away]),
+        ):
+            for name, count in Counter(names).items():
+                if count > 1:
+                    raise ValueError(f"{key}: {name} is listed more than once")
+        return self

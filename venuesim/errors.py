@@ -1,0 +1,10 @@
+"""The error that is the user's to put right, and text made safe to show."""
+
+
+class UserError(Exception):
+    """Shown as one line that names the cause, without a traceback."""
+
+
+def printable(text: str) -> str:
+    """Text that may be someone else's, made safe for a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

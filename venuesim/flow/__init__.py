@@ -1,0 +1,1 @@
+"""Background flow: other people's quotes and orders, entered as ordinary commands."""

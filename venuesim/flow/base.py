@@ -1,0 +1,24 @@
+"""What every kind of background flow has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Final
+
+from exchange.commands import Command, Participant
+from exchange.market import Market
+
+# A CompID has no spaces, so no session can be mistaken for it.
+BACKGROUND: Final = Participant("background flow", "background flow", "FLOW")
+
+Run = Callable[[Market, Command], None]
+
+
+class Flow(ABC):
+    def __init__(self, market: Market, run: Run) -> None:
+        self.market = market
+        self.run = run
+        self.next_due = market.now
+
+    @abstractmethod
+    def step(self, now: int) -> None:
+        """Do what is due, and set `next_due`."""

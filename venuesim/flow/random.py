@@ -1,0 +1,148 @@
+"""Random flow: away quotes, makers and takers around a fair price that drifts."""
+
+from math import sqrt
+from random import Random
+from typing import Final
+
+from exchange.commands import AwayQuote, Cancel, NewOrder
+from exchange.market import Market
+from exchange.prices import CENT, DOLLAR, MAX_PRICE, capped, tick_behind, to_tick
+from exchange.terms import ROUND_LOT, Routing, Side, Terms, TimeInForce
+from exchange.times import HOUR, SECOND
+from venuesim.config.model import Flow as Settings
+from venuesim.flow.base import BACKGROUND, Flow, Run
+
+TRADING_DAY: Final = 6.5 * HOUR
+ORDERS_A_LEVEL: Final = 3  # on average, at most
+MAKER: Final = Terms(routing=Routing.BOOK_ONLY)
+TAKER: Final = Terms(TimeInForce.IOC, routing=Routing.BOOK_ONLY)
+
+
+class RandomFlow(Flow):
+    def __init__(self, market: Market, run: Run, settings: Settings, seed: int) -> None:
+        super().__init__(market, run)
+        self.settings = settings
+        self.random = Random(f"{seed}/{market.symbol}/flow")
+        self.anchor = settings.price or market.listing.previous_close or 100 * DOLLAR
+        self.fair = self.anchor
+        self.order_ids: list[int] = []
+        self.count = 0
+        self.volume_seen = 0
+        self._ladders: dict[int, list[int]] = {1: [0], -1: [0]}
+
+    def step(self, now: int) -> None:
+        wait = 1 + int(self.random.expovariate(self.settings.rate) * SECOND)
+        self.next_due = now + wait
+        self._drift(wait)
+        self._make_way()
+        self._quote_away()
+        self._fill_ladders()
+        self._act()
+        self.volume_seen = self.market.volume
+
+    def _drift(self, wait: int) -> None:
+        market, settings, fair = self.market, self.settings, float(self.fair)
+        traded = market.volume - self.volume_seen
+        if traded > 0 and market.last_sale is not None:
+            # Others' trades pull the price their way, the more so the more of the book they took.
+            fair += min(0.9, traded / (settings.size * settings.depth)) * (market.last_sale - fair)
+        days = min(1.0, wait / TRADING_DAY)
+        fair += self.random.gauss(0, settings.volatility * sqrt(days)) * fair + days * (self.anchor - fair)
+        self._centre_on(int(fair + self.random.random()))
+
+    def _centre_on(self, fair: int) -> None:
+        tick = CENT if fair >= DOLLAR else 1
+        room = (self.settings.spread + self.settings.depth + 2) * tick
+        self.fair = min(max(fair, room), MAX_PRICE - room)
+        bid = to_tick(self.fair - (self.settings.spread - 1) * tick // 2, 1)
+        if bid != self._ladders[1][0]:
+            ask = to_tick(bid + self.settings.spread * tick, -1)
+            for sign, price in ((1, bid), (-1, ask)):
+                ladder = self._ladders[sign] = [price]
+                while len(ladder) < self.settings.depth and ladder[-1] > 1:
+                    ladder.append(tick_behind(ladder[-1], sign))
+
+    def _make_way(self) -> None:
+        """Clear what stands inside the new touch: our own by cancels, others' by trading with them."""
+        market, ladders = self.market, self._ladders
+        self._cancel_strays()
+        for venue in market.venues:
+            bid, ask = market.away_bids.quotes.get(venue), market.away_asks.quotes.get(venue)
+            if bid and ask and (bid.price > ladders[1][0] or ask.price < ladders[-1][0]):
+                self._send_quote(venue, min(bid.price, self._near(1)), max(ask.price, self._near(-1)))
+        for sign in (1, -1):
+            touch, contra = self._ladders[sign][0], market.side(-sign)
+            if contra.ranked.best is not None and sign * (touch - contra.ranked.best) >= 0:
+                self._enter(sign, self.settings.size * 4, touch, TAKER)
+            if contra.shown.best is not None and sign * (touch - contra.shown.best) >= 0:
+                # An order too large to trade away holds the price.
+                self._centre_on(self.fair + tick_behind(contra.shown.best, sign) - touch)
+                self._cancel_strays()
+
+    def _cancel_strays(self) -> None:
+        market, kept = self.market, []
+        for order_id in self.order_ids:
+            order = market.orders.get(order_id)
+            if order is not None:
+                ladder, price = self._ladders[order.sign], order.ticket.limit or 0
+                if order.sign * (price - ladder[0]) <= 0 and abs(price - ladder[0]) <= 2 * abs(ladder[-1] - ladder[0]):
+                    kept.append(order_id)
+                else:
+                    self.run(market, Cancel(market.symbol, order_id, ""))
+        self.order_ids = kept
+
+    def _quote_away(self) -> None:
+        market, venues = self.market, list(self.market.venues)
+        chosen = self.random.choice(venues) if venues else None
+        for venue in venues:
+            if venue == chosen or venue not in market.away_bids.quotes or venue not in market.away_asks.quotes:
+                self._send_quote(venue, self._near(1), self._near(-1))
+
+    def _send_quote(self, venue: str, bid: int, ask: int) -> None:
+        market = self.market
+        prices = []
+        for sign, price in ((1, bid), (-1, ask)):
+            shown = market.side(-sign).shown.best
+            prices.append(price if shown is None else capped(price, tick_behind(shown, sign), sign))
+        sides = [price if 0 < price <= MAX_PRICE else None for price in prices]
+        self.run(market, AwayQuote(market.symbol, venue, sides[0], self._size(), sides[1], self._size()))
+
+    def _fill_ladders(self) -> None:
+        for sign in (1, -1):
+            depth = self.market.side(sign).depth
+            for price in self._ladders[sign]:
+                if depth.get(price, 0) < ROUND_LOT:
+                    self._make(sign, price, MAKER)
+
+    def _act(self) -> None:
+        sign, draw = self.random.choice((1, -1)), self.random.random()
+        if draw < 0.25:
+            self._enter(sign, self._size(), self._ladders[-sign][0], TAKER)
+        elif draw < 0.75:
+            self._make(sign, self._near(sign), MAKER)
+        elif self.order_ids:
+            self._cancel(self.random.randrange(len(self.order_ids)))
+
+    def _make(self, sign: int, price: int, terms: Terms) -> None:
+        if len(self.order_ids) >= 2 * self.settings.depth * ORDERS_A_LEVEL:
+            self._cancel(0)
+        self.order_ids.append(self.market.last_order_id + 1)
+        self._enter(sign, self._size(), price, terms)
+
+    def _cancel(self, index: int) -> None:
+        order_id = self.order_ids.pop(index)
+        if order_id in self.market.orders:
+            self.run(self.market, Cancel(self.market.symbol, order_id, ""))
+
+    def _enter(self, sign: int, size: int, price: int | None, terms: Terms) -> None:
+        self.count += 1
+        side = Side.BUY if sign > 0 else Side.SELL
+        self.run(self.market, NewOrder(self.market.symbol, BACKGROUND, f"F{self.count}", side, size, price, terms))
+
+    def _near(self, sign: int) -> int:
+        """A price of the ladder, most often at or close to the touch."""
+        ladder = self._ladders[sign]
+        return ladder[min(int(self.random.expovariate(0.6)), len(ladder) - 1)]
+
+    def _size(self) -> int:
+        return ROUND_LOT * self.random.randint(1, 2 * self.settings.size // ROUND_LOT - 1)

@@ -1,0 +1,60 @@
+"""Opening every socket before anything starts, so that a fault is one clear line."""
+
+import errno
+import socket
+import sys
+from contextlib import ExitStack
+
+from marketdata import multicast, pitch
+from venuesim.config.model import Config
+from venuesim.errors import UserError
+
+
+class Ports:
+    def __init__(self, config: Config, stack: ExitStack, *, free: bool) -> None:
+        self._config, self._stack, self._free = config, stack, free
+        self.fix = self._listen("fix.port", config.fix.port)
+        self.http = self._listen("http.port", config.http.port)
+        self.feed_port = self._datagram_port(config.feed.port)
+        self.feed = self._sender()
+
+    def _listen(self, key: str, port: int) -> socket.socket:
+        host, port = self._config.host, 0 if self._free else port
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            listener = socket.create_server((host, port), family=family, backlog=1024)
+        except (OSError, UnicodeError, TypeError) as error:
+            if getattr(error, "errno", None) == errno.EADDRINUSE:
+                raise UserError(f"port {port} is in use: stop what has it, set {key}, or pass --free-ports") from None
+            cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+            raise UserError(f"cannot listen on {host} port {port}: {cause}; check host and {key}") from None
+        return self._stack.enter_context(listener)
+
+    def _datagram_port(self, port: int) -> int:
+        if port and not self._free:
+            return port
+        # Holding the port keeps another exchange from picking it; subscribers may still share it.
+        holder = self._stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+        holder.bind(("127.0.0.1", 0))
+        if sys.platform != "win32":
+            holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        return int(holder.getsockname()[1])
+
+    def _sender(self) -> socket.socket:
+        feed = self._config.feed
+        try:
+            sock = self._stack.enter_context(
+                multicast.sender(str(feed.interface if feed.multicast else "0.0.0.0"), feed.ttl)
+            )
+            if feed.multicast:
+                sock.sendto(pitch.block([], 0, 0), (str(feed.group), self.feed_port))
+        except OSError as error:
+            raise UserError(
+                f"cannot send multicast to {feed.group} from {feed.interface}: {error.strerror};"
+                " set feed.interface to an address of this host, or feed.multicast = false"
+            ) from None
+        return sock
+
+
+def port_of(sock: socket.socket) -> int:
+    return int(sock.getsockname()[1])

@@ -1,0 +1,8 @@
+"""The public Python API: start an exchange, drive it, and trade on it."""
+
+from venuesim.testing.errors import Disconnected, VenueError, WaitTimeout
+from venuesim.testing.fix import FixClient, FixMessage
+from venuesim.testing.process import Server
+from venuesim.testing.venue import Venue
+
+__all__ = ["Disconnected", "FixClient", "FixMessage", "Server", "Venue", "VenueError", "WaitTimeout"]

@@ -1,0 +1,71 @@
+"""An exchange in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from time import monotonic, sleep
+from typing import Any, Self
+
+from venuesim.testing.errors import VenueError
+
+
+class Server:
+    """Runs `venuesim serve` on free ports until `stop`. `config` is TOML text, or the path of a file."""
+
+    def __init__(
+        self,
+        config: str | Path = "",
+        arguments: Sequence[str] = (),
+        environment: Mapping[str, str] | None = None,
+        timeout: float = 30,
+    ) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="venuesim-")
+        folder = Path(self._folder.name)
+        ready, self._log = folder / "ready.json", folder / "log"
+        path = config if isinstance(config, Path) else folder / "config.toml"
+        if isinstance(config, str):
+            path.write_text(config, encoding="utf-8")
+        command = ["serve", "--config", str(path), "--free-ports", "--ready-file", str(ready), *arguments]
+        # -P and no PYTHONPATH: the user's project may have its own gateway.py or exchange.py.
+        inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "venuesim", *command],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=inherited | dict(environment or {}),
+            )
+        deadline = monotonic() + timeout
+        while not ready.exists():
+            if self.process.poll() is not None or monotonic() > deadline:
+                output = self.log().strip()
+                self.stop()
+                raise VenueError(f"the exchange did not start: {output or 'it printed nothing'}")
+            sleep(0.01)
+        self.status: dict[str, Any] = json.loads(ready.read_text())
+        self.url = f"http://127.0.0.1:{self.status['http']['port']}"
+
+    def log(self) -> str:
+        """All that the exchange has printed."""
+        return self._log.read_text(encoding="utf-8", errors="replace")
+
+    def stop(self) -> None:
+        """Stop it cleanly."""
+        self.process.terminate()
+        try:
+            self.process.wait(30)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+        self._folder.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stop()

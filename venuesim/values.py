@@ -1,0 +1,77 @@
+"""Value types that the configuration and the HTTP bodies share, and their faults put in words."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
+
+from exchange.prices import format_price, parse_price
+
+
+class Strict(BaseModel):
+    """A table whose unknown keys are errors that suggest the nearest known one."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                near = get_close_matches(str(key).lower(), cls.model_fields, 1)
+                hint = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields) or 'none'}"
+                raise PydanticCustomError("unknown_key", "unknown key {key}: {hint}", {"key": ascii(key), "hint": hint})
+        return data
+
+
+def _dollars(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError('give a price as a decimal string, such as "10.05"')
+    # Ten places drop the noise of float arithmetic, as in 10.1 + 0.2, and keep any real digit.
+    return parse_price(f"{Decimal(repr(value)):.10f}" if isinstance(value, float) else str(value).strip())
+
+
+def _positive(price: int) -> int:
+    if price <= 0:
+        raise ValueError("a price must be above zero")
+    return price
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower().replace("-", "_").replace(" ", "_") if isinstance(value, str) else value
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+Dollars = Annotated[
+    int,
+    BeforeValidator(_dollars),
+    PlainSerializer(format_price, when_used="json"),
+    WithJsonSchema({"type": ["string", "number"], "examples": ["10.05"]}),
+]
+Price = Annotated[Dollars, AfterValidator(_positive)]
+AnyCase = BeforeValidator(_lower)
+Upper = BeforeValidator(_upper)
+
+
+def in_words(errors: Sequence[Any]) -> str:
+    """Pydantic's errors as one line: where, then what."""
+    faults = []
+    for error in errors[:5]:
+        place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
+        words = error["msg"].removeprefix("Value error, ")
+        faults.append(f"{place.lstrip('.')}: {words}" if place else words)
+    return "; ".join(faults).encode("utf-8", "replace").decode()

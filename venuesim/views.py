@@ -1,0 +1,88 @@
+"""The exchange's state as JSON. Prices are decimal strings."""
+
+from typing import Any
+
+from exchange.away import AwaySide
+from exchange.book import BookSide
+from exchange.events import Filled
+from exchange.ids import execution_id_text, order_id_text
+from exchange.market import Market
+from exchange.orders import BOOK, Order
+from exchange.prices import format_price
+from exchange.times import eastern
+
+Json = dict[str, Any]
+
+
+def price(value: int | None) -> str | None:
+    return None if value is None else format_price(value)
+
+
+def time(now: int) -> str:
+    return eastern(now).isoformat(timespec="microseconds")
+
+
+def order(order: Order) -> Json:
+    ticket, in_book = order.ticket, order.place == BOOK
+    return {
+        "order_id": order_id_text(order.id),
+        "client_order_id": ticket.client_id,
+        "owner": ticket.owner.name,
+        "symbol": ticket.symbol,
+        "side": ticket.side,
+        "size": ticket.quantity,
+        "price": price(ticket.limit),
+        "leaves": order.leaves,
+        "filled": order.filled,
+        "place": order.place,
+        "ranked_price": price(order.ranked) if in_book else None,
+        "display_price": price(order.shown_price) if in_book and order.shown else None,
+        "display_size": order.shown if in_book else 0,
+    }
+
+
+def fill(event: Filled) -> Json:
+    return {
+        "execution_id": execution_id_text(event.execution_id),
+        "size": event.size,
+        "price": price(event.price),
+        "liquidity": event.liquidity,
+        "venue": event.venue,
+        "fee": price(event.fee),
+    }
+
+
+def levels(side: BookSide, depth: int | None = None) -> list[Json]:
+    return [{"price": price(each), "size": side.depth[each]} for each in side.shown.first(depth)]
+
+
+def nbbo(market: Market) -> Json:
+    return {"bid": price(market.nbb), "ask": price(market.nbo)}
+
+
+def away(market: Market) -> Json:
+    return {
+        venue: _away_side(market.away_bids, venue, "bid") | _away_side(market.away_asks, venue, "ask")
+        for venue in market.venues
+    }
+
+
+def _away_side(side: AwaySide, venue: str, name: str) -> Json:
+    quote = side.quotes.get(venue)
+    return {name: price(quote.price) if quote else None, f"{name}_size": quote.size if quote else 0}
+
+
+def summary(market: Market) -> Json:
+    return {
+        "symbol": market.symbol,
+        "status": market.status,
+        "nbbo": nbbo(market),
+        "away": away(market),
+        "last_sale": price(market.last_sale),
+        "volume": market.volume,
+    }
+
+
+def book(market: Market) -> Json:
+    orders = [order(each) for each in market.orders.values()]
+    return summary(market) | {"bids": levels(market.bids), "asks": levels(market.asks), "orders": orders}

@@ -1,0 +1,86 @@
+"""The HTTP application. Every handler is a coroutine, so it runs between batches on the one loop."""
+
+import re
+from collections.abc import Callable
+from importlib.metadata import version
+from inspect import Parameter, Signature
+from typing import Annotated, Any
+
+from fastapi import Body, FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, Response
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
+
+from exchange.commands import CommandError
+from venuesim import views
+from venuesim.actions.base import Action, Call, NotFound, market_of
+from venuesim.actions.catalogue import ACTIONS
+from venuesim.errors import UserError
+from venuesim.sequencer import Sequencer
+from venuesim.values import in_words
+from venuesim.web.metrics import Metrics
+
+
+def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
+    # The stock documentation pages load scripts from a CDN; the description itself is served.
+    app = FastAPI(title="venuesim", version=version("venuesim"), docs_url=None, redoc_url=None)
+    registry = CollectorRegistry()
+    registry.register(Metrics(sequencer))
+    ProcessCollector(registry=registry)
+
+    @app.exception_handler(UserError)
+    @app.exception_handler(CommandError)
+    async def refuse(request: Request, error: Exception) -> Response:
+        return JSONResponse({"detail": str(error)}, 404 if isinstance(error, NotFound) else 422)
+
+    @app.exception_handler(RequestValidationError)
+    async def refuse_input(request: Request, error: RequestValidationError) -> Response:
+        faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
+        words = "the body is not valid JSON" if faults[0]["type"] == "json_invalid" else in_words(faults)
+        if isinstance(error.body, bytes):
+            words = "send the body as JSON, with the header Content-Type: application/json"
+        return JSONResponse({"detail": words}, 422)
+
+    @app.get("/healthz")
+    async def health() -> views.Json:
+        return {"status": "ok"}
+
+    @app.get("/metrics", response_class=Response)
+    async def metrics() -> Response:
+        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+    @app.get("/api/status")
+    async def get_status() -> views.Json:
+        """Addresses, the simulated time and the symbols."""
+        return status()
+
+    @app.post("/api/reset")
+    async def reset() -> views.Json:
+        """Go back to the configured start. FIX sessions are closed and forgotten."""
+        sequencer.reset()
+        return status()
+
+    @app.get("/api/symbols/{symbol}/book")
+    async def book(symbol: str) -> Response:
+        """The displayed levels, and every open order."""
+        return JSONResponse(views.book(market_of(sequencer.simulation, symbol)))
+
+    for action in ACTIONS:
+        _serve(app, sequencer, action)
+    return app
+
+
+def _serve(app: FastAPI, sequencer: Sequencer, action: type[Action]) -> None:
+    async def endpoint(body: Action | None = None, **path: str) -> Response:
+        return JSONResponse(sequencer.call(Call(body or action(), path)))
+
+    method, route = action.route.split()
+    parameters = [Parameter(name, Parameter.KEYWORD_ONLY, annotation=str) for name in re.findall(r"{(\w+)}", route)]
+    if any(field.is_required() for field in action.model_fields.values()):
+        parameters.append(Parameter("body", Parameter.KEYWORD_ONLY, annotation=Annotated[action, Body()]))
+    elif action.model_fields:
+        optional: Any = Annotated[action | None, Body()]
+        parameters.append(Parameter("body", Parameter.KEYWORD_ONLY, annotation=optional, default=None))
+    endpoint.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    name = re.sub(r"(?<!^)(?=[A-Z])", "_", action.__name__).lower()
+    app.add_api_route(route, endpoint, methods=[method], name=name, description=action.__doc__)

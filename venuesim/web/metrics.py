@@ -1,0 +1,55 @@
+"""Prometheus metrics, read from plain counters at scrape time."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Final
+
+from prometheus_client import Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from exchange.times import SECOND
+from venuesim.sequencer import Sequencer
+
+LABELLED_SYMBOLS: Final = 200
+
+
+class Metrics(Collector):
+    def __init__(self, sequencer: Sequencer) -> None:
+        self._sequencer = sequencer
+
+    def collect(self) -> Iterator[Metric]:
+        sequencer = self._sequencer
+        simulation, post, feed = sequencer.simulation, sequencer.post, sequencer.transmitter
+        counters = (
+            ("commands", "Commands run by the exchange", simulation.commands),
+            ("fix_messages_in", "FIX messages received", post.messages_in),
+            ("fix_messages_out", "FIX messages sent or kept for a resend", post.messages_out),
+            ("fix_refused_logons", "Logons refused", sequencer.roster.refusal_count),
+            ("feed_packets", "Feed datagrams sent", feed.packets),
+            ("feed_send_failures", "Feed datagrams that the host would not send", feed.failures),
+        )
+        for name, words, count in counters:
+            yield CounterMetricFamily(f"venuesim_{name}", words, count)
+        gauges = (
+            ("fix_connections", "Open FIX connections", len(sequencer.fix.connections)),
+            ("fix_sessions", "FIX sessions known", len(sequencer.roster.sessions)),
+            ("simulated_time_seconds", "The simulated clock, since the Unix epoch", simulation.now / SECOND),
+        )
+        for name, words, value in gauges:
+            yield GaugeMetricFamily(f"venuesim_{name}", words, value)
+        yield from self._by_symbol()
+
+    def _by_symbol(self) -> Iterator[Metric]:
+        """Symbols past the first few hundred share one label, which bounds the number of series."""
+        orders = GaugeMetricFamily("venuesim_open_orders", "Open orders", labels=["symbol"])
+        trades = CounterMetricFamily("venuesim_trades", "Executions, routed ones included", labels=["symbol"])
+        volume = CounterMetricFamily("venuesim_traded_shares", "Shares matched here", labels=["symbol"])
+        markets = iter(self._sequencer.simulation.exchange.markets.values())
+        groups = {market.symbol: [market] for market in islice(markets, LABELLED_SYMBOLS)}
+        for label, group in (groups | {"(other)": list(markets)}).items():
+            if group:
+                orders.add_metric([label], sum(len(market.orders) for market in group))
+                trades.add_metric([label], sum(market.executions for market in group))
+                volume.add_metric([label], sum(market.volume for market in group))
+        yield from (orders, trades, volume)
