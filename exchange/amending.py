@@ -1,14 +1,17 @@
 """Cancel and replace (Rules 11.9(e) and 11.12(a)(4))."""
 
 from dataclasses import replace as changed
+from typing import Final
 
-from exchange import entry, moves, reasons, validation
+from exchange import entry, moves, reasons, short_sales, stops, validation
 from exchange.commands import Cancel, NewOrder, Replace, Request
 from exchange.events import Pending, Refused, Replaced
 from exchange.market import Market
-from exchange.orders import AWAY, DONE, Order
+from exchange.orders import AWAY, BOOK, DONE, DORMANT, Order
 from exchange.reasons import Reason
 from exchange.terms import SIGNS
+
+MAX_PENDING: Final = 100
 
 
 def amend(market: Market, order: Order, request: Request) -> None:
@@ -39,8 +42,12 @@ def _obstacle(market: Market, order: Order) -> Reason | None:
         return reasons.TOO_LATE
     if order.terms.immediate:
         return reasons.IMMEDIATE
-    if any(isinstance(each, Cancel) for each in market.waiting_requests(order)):
-        return reasons.ALREADY_PENDING
+    if order.place == AWAY:
+        waiting = market.waiting_requests(order)
+        if any(isinstance(each, Cancel) and each.unsolicited is None for each in waiting):
+            return reasons.ALREADY_PENDING
+        if len(waiting) >= MAX_PENDING:
+            return reasons.INVALID.saying(f"{MAX_PENDING} requests already wait for this order to come back")
     return None
 
 
@@ -56,21 +63,36 @@ def _replace(market: Market, order: Order, request: Replace) -> None:
     if order.leaves + growth <= 0:
         moves.cancel(market, order, reasons.REQUESTED.saying("the new quantity leaves nothing open"), request)
         return
-    order.ticket = new
-    if growth <= 0 and new.limit == old.limit:
+    order.ticket, dormant = new, order.place == DORMANT
+    if growth <= 0 and new.limit == old.limit and not _now_restricted(market, order, old):
         moves.reduce(market, order, -growth, reasons.KEPT_PRIORITY)
         market.events.append(Replaced(order, reasons.KEPT_PRIORITY, old.client_id))
+        if dormant:
+            stops.index(market, order)
+        elif new.side is not old.side and market.restricted:
+            market.unchecked[order.id] = order
         return
     moves.lift(market, order)
     order.leaves += growth
     market.events.append(Replaced(order, reasons.LOST_PRIORITY, old.client_id))
-    if order.id not in market.routes:  # else it is coming home, and goes on from there
+    if dormant:
+        stops.lay(market, order)
+    elif order.id not in market.routes:  # else it is coming home, and goes on from there
         market.update_nbbo()
         entry.arrive(market, order)
 
 
+def _now_restricted(market: Market, order: Order, old: NewOrder) -> bool:
+    """A long sale that becomes a short one cannot stay at a price that a new short sale could not have."""
+    if order.place != BOOK or old.side is order.ticket.side:
+        return False
+    floor = short_sales.floor(market, order)
+    return floor is not None and order.ranked < floor
+
+
 def _new_ticket(old: NewOrder, request: Replace) -> NewOrder:
     limit = old.limit if request.limit is None else request.limit
+    max_floor = old.max_floor if request.max_floor is None else request.max_floor
     return changed(
         old,
         client_id=request.client_id,
@@ -78,7 +100,7 @@ def _new_ticket(old: NewOrder, request: Replace) -> NewOrder:
         quantity=old.quantity if request.quantity is None else request.quantity,
         limit=None if request.to_market else limit,
         stop=old.stop if request.stop is None else request.stop,
-        max_floor=old.max_floor if request.max_floor is None else request.max_floor,
+        max_floor=0 if request.to_market else max_floor,
     )
 
 
@@ -87,5 +109,7 @@ def _fault(old: NewOrder, new: NewOrder) -> Reason | None:
         return reasons.INVALID.saying("a replace cannot turn a buy into a sell, or a sell into a buy")
     if old.limit is None and new.limit is not None and old.terms.peg is None:
         return reasons.INVALID.saying("a replace cannot turn a market order into a limit order")
+    if old.stop is None and new.stop is not None:
+        return reasons.INVALID.saying("a replace cannot give a stop price to an order that had none")
     # A quantity of zero is a way to end the order.
     return validation.fault(changed(new, quantity=1) if new.quantity == 0 else new)

@@ -48,7 +48,7 @@ class Route:
     """One order's pass through the away venues."""
 
     order: Order
-    limit: int
+    limit: int  # with its discretion, or a market order's collar
     children_out: int = 0
     tried: set[tuple[str, int]] = field(default_factory=set)
     requests: list[Request] = field(default_factory=list)

@@ -40,12 +40,13 @@ class Ladder:
 
 
 class BookSide:
-    __slots__ = ("depth", "levels", "ranked", "round_lots", "shown", "sign")
+    __slots__ = ("depth", "levels", "pegged", "ranked", "round_lots", "shown", "sign")
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.levels: dict[int, dict[int, Queue]] = {}  # ranked price, then priority class
         self.depth: dict[int, int] = {}  # shown price to shown size
+        self.pegged: dict[int, int] = {}  # the part of `depth` that displayed pegs make up
         self.ranked = Ladder(sign)
         self.shown = Ladder(sign)
         self.round_lots = Ladder(sign)
@@ -99,6 +100,17 @@ class BookSide:
             self.round_lots.add(price)
         elif after < ROUND_LOT <= before:
             self.round_lots.remove(price)
+        if order.terms.peg is not None:
+            self.pegged[price] = self.pegged.get(price, 0) + change
+            if not self.pegged[price]:
+                del self.pegged[price]
+
+    def best_shown_without(self, sizes: dict[int, int], at_least: int = 1) -> int | None:
+        """The best shown price if these sizes, by price, were not there."""
+        for price in self.shown if at_least < ROUND_LOT else self.round_lots:
+            if self.depth[price] - sizes.get(price, 0) >= at_least:
+                return price
+        return None
 
     def prices_to(self, price: int) -> Iterator[int]:
         """Ranked prices from the best down to `price`, inclusive."""
@@ -111,6 +123,14 @@ class BookSide:
         """The orders of one class that are ranked at `price` or better."""
         queues = [self.levels[ranked].get(priority_class) for ranked in self.prices_to(price)]
         return [order for queue in queues if queue for order in queue.values()]
+
+    def at(self, price: int) -> Iterator[Order]:
+        """Each order ranked at `price`, once, in priority."""
+        level = self.levels.get(price, {})
+        for priority_class in sorted(level):
+            for order in level[priority_class].values():
+                if priority_class != RESERVE or not order.shown:
+                    yield order
 
 
 def _join(level: dict[int, Queue], priority_class: int, order: Order) -> int:

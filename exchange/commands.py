@@ -75,5 +75,18 @@ class AwayTrade(Command):
     size: int
 
 
+@dataclass(slots=True)
+class SetBands(Command):
+    """None for both goes back to the computed bands, if the symbol has any."""
+
+    lower: int | None
+    upper: int | None
+
+
+@dataclass(slots=True)
+class RestrictShorts(Command):
+    active: bool
+
+
 class CommandError(ValueError):
     """A command that cannot be applied, and changed nothing. An order's faults are events instead."""

@@ -1,9 +1,19 @@
 """One symbol's core: runs a command or a timer to its end, and returns what happened."""
 
-from exchange import amending, entry, routing, sliding
+from exchange import amending, entry, reasons, routing, settling, short_sales, stops, tape
 from exchange.away import Child
-from exchange.commands import AwayQuote, AwayTrade, Command, CommandError, NewOrder, Request
-from exchange.events import Event
+from exchange.commands import (
+    AwayQuote,
+    AwayTrade,
+    Cancel,
+    Command,
+    CommandError,
+    NewOrder,
+    Request,
+    RestrictShorts,
+    SetBands,
+)
+from exchange.events import BandsChanged, Event
 from exchange.market import Market
 from exchange.orders import AWAY, INCOMING
 from exchange.prices import MAX_PRICE, MIN_PRICE
@@ -24,42 +34,48 @@ def apply(market: Market, command: Command, now: int) -> list[Event]:
     elif isinstance(command, AwayTrade):
         _check_venue(market, command.venue)
         _check_price("price", command.price, on_tick=False)
-        market.last_sale = command.price
+        tape.record(market, command.price, command.size)
+    elif isinstance(command, SetBands):
+        market.lower, market.upper, market.limits_changed = command.lower, command.upper, True
+        market.events.append(BandsChanged(command.lower, command.upper, reasons.MARKET_DATA))
+    elif isinstance(command, RestrictShorts):
+        short_sales.restrict(market, short_sales.SET, active=command.active)
     return _conclude(market)
 
 
 def fire_timer(market: Market) -> list[Event]:
     timer = market.timers.pop()
     market.now = timer.due
-    market.landing.append(market.in_flight.pop(timer.number))
+    if timer.kind == routing.LANDING:
+        market.landing.append(market.in_flight.pop(timer.number))
+    elif timer.kind == entry.EXPIRY:
+        amending.amend(market, market.orders[timer.subject], Cancel(market.symbol, timer.subject, "", reasons.EXPIRED))
     return _conclude(market)
 
 
 def _conclude(market: Market) -> list[Event]:
-    _settle(market)
-    while market.landing:
-        _land(market, market.landing.popleft())
+    settling.settle(market)
+    while market.landing or market.elected:
+        if market.landing:
+            _land(market, market.landing.popleft())
+        elif (stop := stops.next_elected(market)) is not None:
+            entry.arrive(market, stop)
+        settling.settle(market)
     events, market.events = market.events, []
     return events
 
 
-def _settle(market: Market) -> None:
-    if market.quotes_changed:
-        market.quotes_changed = False
-        sliding.follow_quotes(market)
-    market.update_nbbo()
-
-
 def _land(market: Market, child: Child) -> None:
     route = routing.land(market, child)
-    _settle(market)
     if route.children_out:
         return
+    settling.settle(market)
     order, limit = route.order, route.order.ticket.limit
     if order.place == AWAY:
         order.place = INCOMING
     requests, route.requests = route.requests, []
-    for request in requests:
+    # Requests get their answers before an expiry or a disconnect can end the order.
+    for request in sorted(requests, key=lambda each: isinstance(each, Cancel) and each.unsolicited is not None):
         amending.amend(market, order, request)
     if order.leaves and order.ticket.limit == limit:
         entry.work(market, order, route.limit)
@@ -68,7 +84,6 @@ def _land(market: Market, child: Child) -> None:
         entry.arrive(market, order)
     if order.place != AWAY:
         market.routes.pop(order.id, None)
-    _settle(market)
 
 
 def _quote(market: Market, quote: AwayQuote) -> None:
@@ -77,7 +92,7 @@ def _quote(market: Market, quote: AwayQuote) -> None:
     _check_price("ask", quote.ask, on_tick=True)
     market.away_bids.set(quote.venue, quote.bid, quote.bid_size)
     market.away_asks.set(quote.venue, quote.ask, quote.ask_size)
-    market.quotes_changed = True
+    market.limits_changed = market.quote_arrived = True
 
 
 def _check_price(name: str, price: int | None, *, on_tick: bool) -> None:

@@ -1,43 +1,93 @@
 """An incoming order: accept it, trade, route, and post or cancel what is left."""
 
-from exchange import matching, moves, protection, reasons, routing, sliding, validation
+from typing import Final
+
+from exchange import matching, moves, pegs, protection, reasons, routing, sliding, stops, validation
 from exchange.commands import NewOrder
 from exchange.events import Accepted, Rejected
 from exchange.market import Market
 from exchange.orders import DONE, Order
-from exchange.prices import furthest
+from exchange.prices import capped, furthest
+from exchange.reasons import Reason
+from exchange.terms import SUPPLEMENTAL
+
+EXPIRY: Final = "expiry"
 
 
 def submit(market: Market, ticket: NewOrder) -> None:
-    order = Order(market.next_order_id(), ticket)
-    fault = validation.fault(ticket)
+    order, terms = Order(market.next_order_id(), ticket), ticket.terms
+    fault = validation.fault(ticket) or validation.entry_fault(market, ticket)
     if fault is not None:
         order.leaves, order.place = 0, DONE
         market.events.append(Rejected(order, fault))
         return
     market.orders[order.id] = order
-    market.events.append(Accepted(order, reasons.ACCEPTED))
-    arrive(market, order)
+    disregarded = terms.min_quantity and not terms.minimum
+    market.events.append(Accepted(order, reasons.MINIMUM_DISREGARDED if disregarded else reasons.ACCEPTED))
+    if terms.expires_at is not None:
+        market.expiries[order.id] = market.timers.set(terms.expires_at, EXPIRY, order.id)
+    if ticket.stop is None:
+        arrive(market, order)
+    else:
+        stops.lay(market, order)
 
 
 def arrive(market: Market, order: Order) -> None:
     limit = order.ticket.limit
-    work(market, order, _collar(market, order) if limit is None else limit)
+    if order.terms.peg is not None:
+        _arrive_pegged(market, order)
+    elif limit is None:
+        work(market, order, _collar(market, order))
+    else:
+        work(market, order, order.full_price() if order.terms.discretion else limit)
 
 
 def work(market: Market, order: Order, limit: int) -> None:
-    """One pass through the book up to `limit`; then the balance routes, posts or is cancelled."""
-    stopped_by = matching.take(market, order, limit)
-    if not order.leaves or (order.terms.routable and routing.send(market, order, limit)):
+    """A pass through the book up to `limit`; then the balance routes, posts or is cancelled."""
+    terms, own_limit = order.terms, order.ticket.limit
+    stopped_by = _take(market, order, limit)
+    if not order.leaves or (terms.routable and routing.send(market, order, limit)):
         return
-    if order.ticket.limit is None:
+    if order.is_market():
         moves.cancel(market, order, reasons.COLLARED if stopped_by is reasons.NO_LIQUIDITY else stopped_by)
-    elif order.terms.immediate:
+    elif terms.immediate:
         moves.cancel(market, order, stopped_by)
     else:
-        sliding.rest(market, order, limit)
+        sliding.rest(market, order, own_limit if terms.discretion and own_limit is not None else limit)
+
+
+def _take(market: Market, order: Order, limit: int) -> Reason:
+    while True:
+        price, leaves = limit, order.leaves
+        if order.terms.discretion:
+            price = capped(protection.reach(market, order), order.ticket.limit, -order.sign)
+        stopped_by = matching.take(market, order, price)
+        if market.restricted or stopped_by is reasons.CROSSED:
+            market.update_nbbo()
+        # The crossed-market limit moves with the NBBO. An order that will post or route must first clear this book.
+        goes_on = order.terms.routable or not order.never_posts()
+        if stopped_by is not reasons.CROSSED or order.leaves == leaves or not goes_on:
+            return stopped_by
+
+
+def _arrive_pegged(market: Market, order: Order) -> None:
+    price = pegs.price(market, order)
+    if not isinstance(price, Reason):
+        if order.terms.priority_class == SUPPLEMENTAL:
+            sliding.rest(market, order, price)
+        else:
+            work(market, order, price)
+    elif order.terms.immediate or price is reasons.PEG_PAST_LIMIT:
+        moves.cancel(market, order, price)
+    else:
+        moves.park(market, order, price)
+    if order.leaves:
+        market.pegs[order.id] = None if isinstance(price, Reason) else sliding.peg_price(market, order, price)
+        market.unchecked[order.id] = order
+        if order.terms.displayed:
+            market.shown_pegs[order.id] = order
 
 
 def _collar(market: Market, order: Order) -> int:
-    reference = market.national_best(-order.sign) or market.side(-order.sign).ranked.best
+    reference = market.national_best(-order.sign) or matching.first_price(market, order)
     return furthest(order.sign) if reference is None else protection.collar(reference, order.sign)

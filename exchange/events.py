@@ -90,6 +90,12 @@ class Replaced(Report):
         self.old_client_id = old_client_id
 
 
+class Restated(Report):
+    """Match trade prevention cut its size."""
+
+    __slots__ = ()
+
+
 class Answer(Report):
     """To a request that was not carried out."""
 
@@ -174,4 +180,11 @@ class NbboChanged(Event):
 class StatusChanged(Event):
     status: str  # the feed's letter
     short_sale_restricted: bool
+    reason: Reason
+
+
+@dataclass(slots=True)
+class BandsChanged(Event):
+    lower: int | None
+    upper: int | None
     reason: Reason

@@ -6,11 +6,13 @@ from random import Random
 from exchange.away import AwaySide, Child, Route
 from exchange.book import BookSide
 from exchange.commands import Request
-from exchange.events import Event, NbboChanged
+from exchange.events import Event, NbboChanged, StatusChanged
 from exchange.ids import EXECUTIONS_PER_SLOT, ORDERS_PER_SLOT
-from exchange.orders import Order
+from exchange.index import PriceIndex
+from exchange.orders import Order, PegPrice
+from exchange.reasons import Reason
 from exchange.rules import Listing, Rules
-from exchange.timers import Timers
+from exchange.timers import Timer, Timers
 
 
 class Market:
@@ -34,8 +36,28 @@ class Market:
         self.last_sale: int | None = None
         self.volume = 0
 
-        self.slid: dict[int, Order] = {}
-        self.quotes_changed = False
+        self.lower: int | None = None  # the price bands
+        self.upper: int | None = None
+        self.restricted = False  # Rule 201
+        self.restricted_at = (listing.previous_close or 0) * 9 // 10
+        self.wide = False  # near the open or the close, when bands and quoting duties widen
+
+        # The small indexes, by order id. Settling looks only at these, and only if their inputs changed.
+        self.depleted: dict[int, Order] = {}  # reserve orders to refill
+        self.held: dict[int, int] = {}  # slid or adjusted, with the price that each may move to
+        self.pegs: dict[int, PegPrice | None] = {}  # with the price that each last had
+        self.shown_pegs: dict[int, Order] = {}
+        self.aggressive: dict[int, Order] = {}
+        self.swept_shorts: dict[int, Order] = {}  # ISOs that were first shown at or under the NBB
+        self.discretionary = PriceIndex()
+        self.stops = PriceIndex()
+        self.elected: list[tuple[int, int]] = []  # a heap of stamp and id
+        self.expiries: dict[int, Timer] = {}
+        self.unchecked: dict[int, Order] = {}  # priced from an NBBO that may since have changed
+        self.limits_changed = False  # an away quote, a band or Rule 201
+        self.quote_arrived = False
+        self.last_inputs: list[tuple[int | None, ...]] = [(), (), ()]
+
         self.routes: dict[int, Route] = {}
         self.in_flight: dict[int, Child] = {}  # by the number of the timer that lands it
         self.landing: deque[Child] = deque()  # at venues with no latency
@@ -52,6 +74,19 @@ class Market:
 
     def national_best(self, sign: int) -> int | None:
         return self.nbb if sign > 0 else self.nbo
+
+    def band(self, sign: int) -> int | None:
+        """The band that limits this side."""
+        return self.upper if sign > 0 else self.lower
+
+    def within_bands(self, price: int) -> bool:
+        return self.lower is None or self.upper is None or self.lower <= price <= self.upper
+
+    def is_crossed(self) -> bool:
+        return self.nbb is not None and self.nbo is not None and self.nbb > self.nbo
+
+    def announce(self, reason: Reason) -> None:
+        self.events.append(StatusChanged(self.status, self.restricted, reason))
 
     def waiting_requests(self, order: Order) -> list[Request]:
         route = self.routes.get(order.id)

@@ -1,53 +1,61 @@
-"""One order's pass through the other side of the book.
+"""Taking from the book: an incoming order's pass, and a resting order's turn as the remover."""
 
-The pass is planned first and carried out afterwards, so that an all-or-nothing order that falls
-short has touched nothing.
-"""
-
-from typing import NamedTuple
-
-from exchange import moves, protection, reasons
+from exchange import moves, post_only, prevention, protection, reasons
 from exchange.market import Market
 from exchange.orders import Order
-from exchange.prices import reaches
+from exchange.planning import Plan
+from exchange.prices import furthest, reaches
 from exchange.reasons import Reason
-from exchange.terms import DISPLAYED, TimeInForce
-
-
-class Step(NamedTuple):
-    resting: Order
-    size: int
-    price: int
-    shown: bool
 
 
 def take(market: Market, order: Order, limit: int) -> Reason:
-    """Trade what the order may, up to `limit`, and say why it went no further."""
+    """Trade what an incoming order may, up to `limit`, and say why it went no further."""
     contra = market.side(-order.sign)
-    if not reaches(limit, contra.ranked.best, order.sign):
+    if not reaches(limit, contra.ranked.best, order.sign) and not market.discretionary.entries:
+        return reasons.FOK_SHORT if order.terms.all_or_none else reasons.NO_LIQUIDITY
+    bound, cut_short = protection.bound(market, order, limit, sweep=order.terms.iso)
+    plan = Plan(market, order, limit)
+    plan.walk(bound)
+    for noted, reason in plan.notes:
+        moves.note(market, noted, reason)
+    stopped_by = plan.falls_short() if order.terms.choosy else None
+    if stopped_by is None:
+        _carry_out(market, plan)
+        stopped_by = plan.stopped_by
+    if not order.leaves:
         return reasons.NO_LIQUIDITY
-    bound, cut_short = protection.bound(market, order, limit)
-    steps = plan(market, order, bound)
-    if order.terms.time_in_force is TimeInForce.FOK and sum(step.size for step in steps) < order.leaves:
-        return reasons.FOK_SHORT
-    for step in steps:
-        moves.match(market, order, step.resting, step.size, step.price, shown=step.shown)
-    if cut_short is not None and order.leaves and reaches(limit, contra.ranked.best, order.sign):
-        moves.note(market, order, cut_short)
-        return cut_short
-    return reasons.NO_LIQUIDITY
+    if plan.declined_at == limit:
+        post_only.swap(market, order, limit)
+    elif stopped_by is None and plan.declined_at is None and reaches(limit, contra.ranked.best, order.sign):
+        stopped_by = cut_short
+    if stopped_by is not None and not order.terms.immediate:
+        moves.note(market, order, stopped_by)
+    return stopped_by or reasons.NO_LIQUIDITY
 
 
-def plan(market: Market, order: Order, bound: int) -> list[Step]:
-    contra, left = market.side(-order.sign), order.leaves
-    steps: list[Step] = []
-    for price in contra.prices_to(bound):
-        level = contra.levels[price]
-        for priority_class in sorted(level):
-            for resting in level[priority_class].values():
-                size = min(left, resting.leaves)
-                steps.append(Step(resting, size, price, priority_class == DISPLAYED))
-                left -= size
-                if not left:
-                    return steps
-    return steps
+def take_resting(market: Market, order: Order, price: int, limit: int, gives_way_to: set[int] | None) -> bool:
+    """Let a resting order remove up to `price`, and say whether anything changed."""
+    if not reaches(price, market.side(-order.sign).ranked.best, order.sign):
+        return False
+    plan = Plan(market, order, limit)
+    plan.gives_way_to = gives_way_to
+    plan.walk(protection.bound(market, order, price, sweep=False)[0])
+    if not plan.steps or plan.falls_short() is not None:
+        return False
+    _carry_out(market, plan)
+    return True
+
+
+def first_price(market: Market, order: Order) -> int | None:
+    """Where a market order would first trade."""
+    plan = Plan(market, order, furthest(order.sign))
+    plan.walk(protection.bound(market, order, plan.limit, sweep=False)[0])
+    return next((step.price for step in plan.steps if step.cuts is None), None)
+
+
+def _carry_out(market: Market, plan: Plan) -> None:
+    for step in plan.steps:
+        if step.cuts is None:
+            moves.match(market, plan.order, step.resting, step.size, step.price, shown=step.shown)
+        else:
+            prevention.apply(market, plan.order, step.resting, step.cuts)

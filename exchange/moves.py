@@ -1,11 +1,12 @@
 """The few ways in which an order's state changes. Each keeps the book whole and emits its events."""
 
-from exchange import events, ids, reasons
+from exchange import events, ids, reasons, tape
 from exchange.commands import Request
 from exchange.events import Cancelled, Filled, Noted, Posted, Trade, Withdrawn
 from exchange.market import Market
-from exchange.orders import BOOK, DONE, INCOMING, Order
+from exchange.orders import BOOK, DONE, DORMANT, INCOMING, PARKED, Order
 from exchange.reasons import Reason
+from exchange.terms import ROUND_LOT
 
 
 def note(market: Market, order: Order, reason: Reason) -> None:
@@ -14,16 +15,25 @@ def note(market: Market, order: Order, reason: Reason) -> None:
 
 def post(market: Market, order: Order, ranked: int, shown_price: int, reason: Reason) -> None:
     """Put an incoming order in the book, last in its class."""
-    was_shown, was_shown_price = order.shown, order.shown_price
-    if order.terms.displayed:
-        order.shown, order.shown_price = order.leaves, shown_price
+    was_shown, was_shown_price, terms = order.shown, order.shown_price, order.terms
+    if terms.displayed:
+        floor = order.ticket.max_floor
+        order.shown, order.shown_price = floor if 0 < floor < order.leaves else order.leaves, shown_price
     order.ranked, order.place, order.stamp = ranked, BOOK, market.next_stamp()
     ahead = market.side(order.sign).add(order)
     market.events.append(Posted(order, reason, was_shown, was_shown_price, ahead))
+    if terms.indexed:
+        if terms.aggressive:
+            market.aggressive[order.id] = order
+        if terms.discretion:
+            market.discretionary.add(order, -order.sign * order.full_price())
 
 
 def reprice(market: Market, order: Order, ranked: int, shown_price: int, reason: Reason) -> None:
     """Move a resting order. It keeps its place only if its ranked price stands."""
+    if order.place == PARKED:
+        post(market, order, ranked, shown_price, reason)
+        return
     side, was_shown_price = market.side(order.sign), order.shown_price
     ahead: int | None = None
     if ranked == order.ranked:
@@ -39,12 +49,33 @@ def reprice(market: Market, order: Order, ranked: int, shown_price: int, reason:
     market.events.append(Posted(order, reason, order.shown, was_shown_price, ahead))
 
 
+def park(market: Market, order: Order, reason: Reason) -> None:
+    """Keep a peg open, but out of the book."""
+    if order.place == BOOK:
+        market.side(order.sign).remove(order)
+        market.held.pop(order.id, None)
+    else:
+        order.stamp = market.next_stamp()
+    withdraw(market, order, reason)
+    order.place = PARKED
+    note(market, order, reason)
+
+
 def lift(market: Market, order: Order) -> None:
     """Take an order from wherever it rests, without yet telling the feed."""
     if order.place == BOOK:
         market.side(order.sign).remove(order)
-        if market.slid:
-            market.slid.pop(order.id, None)
+        if market.held:
+            market.held.pop(order.id, None)
+        if market.swept_shorts:
+            market.swept_shorts.pop(order.id, None)
+    elif order.place == DORMANT:
+        market.stops.discard(order)
+    if order.terms.indexed:
+        market.pegs.pop(order.id, None)
+        market.shown_pegs.pop(order.id, None)
+        market.aggressive.pop(order.id, None)
+        market.discretionary.discard(order)
     order.place = INCOMING
 
 
@@ -60,6 +91,8 @@ def finish(market: Market, order: Order, reason: Reason) -> None:
     withdraw(market, order, reason)
     order.leaves, order.place = 0, DONE
     del market.orders[order.id]
+    if market.expiries:
+        market.timers.cancel(market.expiries.pop(order.id, None))
 
 
 def cancel(market: Market, order: Order, reason: Reason, request: Request | None = None) -> None:
@@ -92,6 +125,8 @@ def print_on(market: Market, order: Order, trade: Trade, *, shown: bool) -> None
     trade.shown_left = order.shown - trade.size
     if order.leaves > trade.size:
         market.side(order.sign).shrink(order, order.leaves - trade.size, trade.shown_left)
+        if order.shown < ROUND_LOT and order.shown < order.leaves:
+            market.depleted[order.id] = order
     else:
         lift(market, order)
         order.shown = 0  # the print itself removes it from the feed
@@ -112,4 +147,4 @@ def match(market: Market, remover: Order, adder: Order, size: int, price: int, *
     credit(market, adder, trade, events.ADDED, market.fees.add, reasons.ADDED)
     credit(market, remover, trade, events.REMOVED, market.fees.remove, reasons.REMOVED)
     market.volume += size
-    market.last_sale = price
+    tape.record(market, price, size)

@@ -1,6 +1,6 @@
 """An order as the exchange holds it."""
 
-from typing import Final
+from typing import Final, NamedTuple
 
 from exchange.commands import NewOrder
 from exchange.terms import SIGNS
@@ -8,8 +8,16 @@ from exchange.terms import SIGNS
 # Where an order is. Plain strings, because enum members are slow to look up on the order path.
 INCOMING: Final = "incoming"
 BOOK: Final = "book"
+PARKED: Final = "parked"  # a peg with no price
+DORMANT: Final = "dormant"  # a stop
+ELECTED: Final = "elected"
 AWAY: Final = "away"
 DONE: Final = "done"
+
+
+class PegPrice(NamedTuple):
+    wanted: int
+    allowed: int  # by the bands and Rule 201, and for a hidden peg by the away quotes
 
 
 class Order:
@@ -44,6 +52,17 @@ class Order:
         self.feed_id = order_id
         self.shown = 0
         self.shown_price = 0
+
+    def full_price(self) -> int:
+        """A limit order's limit with all of its discretion."""
+        assert self.ticket.limit is not None
+        return self.ticket.limit + self.sign * self.terms.discretion
+
+    def is_market(self) -> bool:
+        return self.ticket.limit is None and self.terms.peg is None
+
+    def never_posts(self) -> bool:
+        return self.terms.immediate or self.is_market()
 
     def __repr__(self) -> str:
         ticket = self.ticket

@@ -1,14 +1,15 @@
-"""How far an order may go: the market order collar and the away venues' protected quotes."""
+"""How far an order may go: the market order collar, the bands, Rule 201 and the protected quotes."""
 
 from typing import Final
 
-from exchange import reasons
+from exchange import reasons, short_sales
 from exchange.market import Market
 from exchange.orders import Order
 from exchange.prices import CENT, capped, crosses, furthest
 from exchange.reasons import Reason
 
 COLLAR: Final = 50 * CENT
+CROSSED_ALLOWANCE: Final = 5 * CENT
 
 
 def collar(reference: int, sign: int) -> int:
@@ -16,9 +17,27 @@ def collar(reference: int, sign: int) -> int:
     return capped(reference + sign * max(COLLAR, reference // 20), furthest(sign), sign)
 
 
-def bound(market: Market, order: Order, limit: int) -> tuple[int, Reason | None]:
+def bound(market: Market, order: Order, limit: int, *, sweep: bool) -> tuple[int, Reason | None]:
     """The worst price at which the order may take from this book, and the rule that cut it short."""
-    away = market.away(-order.sign).best
-    if away is not None and crosses(limit, away, order.sign) and not order.terms.iso:
-        return away, reasons.TRADE_THROUGH
-    return limit, None
+    sign, cut_short = order.sign, None
+    if not sweep:
+        protected, reason = market.away(-sign).best, reasons.TRADE_THROUGH
+        best = market.national_best(-sign)
+        if best is not None and market.is_crossed():
+            protected, reason = best + sign * max(CROSSED_ALLOWANCE, best // 200), reasons.CROSSED
+        if protected is not None and crosses(limit, protected, sign):
+            limit, cut_short = protected, reason
+    band = market.band(sign)
+    if band is not None and crosses(limit, band, sign):
+        limit, cut_short = band, reasons.BANDED
+    floor = short_sales.floor(market, order)
+    if floor is not None and limit < floor:
+        limit, cut_short = floor, reasons.SHORT_PRICE
+    return limit, cut_short
+
+
+def reach(market: Market, order: Order) -> int:
+    """How far a discretionary order goes. Its discretion never reaches through an away quote or a band."""
+    sign = order.sign
+    price = capped(capped(order.full_price(), market.away(-sign).best, sign), market.band(sign), sign)
+    return capped(price, short_sales.floor(market, order), sign)

@@ -21,6 +21,8 @@ FEES: Final = {"bzx": Fees(30, -20, -32, 30), "byx": Fees(-16, 18, 13, 30)}
 class AwayVenue:
     name: str
     latency_ns: int = 0
+    fill_percent: int = 100  # of each child that it could fill
+    fade_percent: int = 0  # the chance that its quote is gone when a child comes
 
 
 AWAY_VENUES: Final = tuple(AwayVenue(name) for name in ("NYSE", "ARCA", "INET", "EDGX", "IEX"))
@@ -30,6 +32,7 @@ AWAY_VENUES: Final = tuple(AwayVenue(name) for name in ("NYSE", "ARCA", "INET", 
 class Listing:
     symbol: str
     previous_close: int | None = None
+    luld_tier: int | None = None
 
 
 @dataclass(frozen=True)

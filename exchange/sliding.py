@@ -1,40 +1,147 @@
-"""Where an order rests when its price would lock or cross an away quote (Rule 11.9(g))."""
+"""Where an order may rest: inside the bands, above the bid if short, and clear of other quotes (Rule 11.9(g))."""
 
-from exchange import moves, reasons
+from typing import NamedTuple
+
+from exchange import moves, reasons, short_sales
 from exchange.market import Market
-from exchange.orders import Order, by_time
-from exchange.prices import MAX_PRICE, MIN_PRICE, crosses, reaches, tick_behind
-from exchange.terms import HIDDEN
+from exchange.orders import Order, PegPrice
+from exchange.prices import MAX_PRICE, MIN_PRICE, capped, crosses, reaches, tick_behind, to_tick
+from exchange.reasons import Reason
+from exchange.terms import ADJUSTING, FOLLOWING, Side, Slide
 
 
-def rest(market: Market, order: Order, limit: int) -> None:
-    sign, away = order.sign, market.away(-order.sign).best
-    if away is None or order.terms.iso or not reaches(limit, away, sign):
-        moves.post(market, order, limit, limit, reasons.POSTED)
-    elif not order.terms.displayed:
-        moves.post(market, order, away, away, reasons.POSTED if away == limit else reasons.HIDDEN_AT_LOCK)
-    elif MIN_PRICE <= tick_behind(away, sign) <= MAX_PRICE:
-        moves.post(market, order, away, tick_behind(away, sign), reasons.SLID)
-        market.slid[order.id] = order
-    else:
-        moves.cancel(market, order, reasons.WOULD_LOCK)
+class Placement(NamedTuple):
+    ranked: int
+    shown: int
+    reason: Reason
+    goal: int | None = None  # the price that it may move to later
 
 
-def follow_quotes(market: Market) -> None:
-    """Unslide, or re-rank, what the away quotes have left or reached."""
-    orders = list(market.slid.values())
-    for sign in (1, -1):
-        away = market.away(-sign).best
-        if away is not None:
-            orders += market.side(sign).members(HIDDEN, away + sign)
-    for order in sorted(orders, key=by_time):
-        away = market.away(-order.sign).best
-        if not order.shown:
-            assert away is not None
-            moves.reprice(market, order, away, away, reasons.HIDDEN_AT_LOCK)
-        elif crosses(order.ranked, away, order.sign):
-            del market.slid[order.id]
-            moves.reprice(market, order, order.shown_price, order.shown_price, reasons.RANKED_AS_SHOWN)
-        elif order.ranked != away:
-            del market.slid[order.id]
-            moves.reprice(market, order, order.ranked, order.ranked, reasons.UNSLID)
+def rest(market: Market, order: Order, price: int) -> None:
+    """Post an incoming order's balance, or cancel it if there is nowhere that it may rest."""
+    sign, terms = order.sign, order.terms
+    clear = not (
+        reaches(price, market.away(-sign).best, sign)
+        or reaches(price, market.side(-sign).ranked.best, sign)
+        or crosses(price, market.band(sign), sign)
+        or market.restricted
+    )
+    if clear:
+        moves.post(market, order, price, price, reasons.POSTED if terms.peg is None else reasons.PEGGED)
+        return
+    found = place(market, order, price, sweep=terms.iso)
+    if isinstance(found, Placement):
+        found = fit(market, order, found, price, reasons.WOULD_TAKE)
+    if isinstance(found, Reason):
+        moves.cancel(market, order, found)
+        return
+    moves.post(market, order, found.ranked, found.shown, found.reason)
+    if found.goal is not None:
+        market.held[order.id] = found.goal
+        market.unchecked[order.id] = order
+    if terms.iso and sign < 0 and order.shown and reaches(found.shown, market.away_bids.best, sign):
+        market.swept_shorts[order.id] = order
+
+
+def place(market: Market, order: Order, price: int, *, sweep: bool = False) -> Placement | Reason:
+    """Where the rules beyond this book let the order rest, or why it must be cancelled."""
+    sign, terms = order.sign, order.terms
+    goal = price if terms.slide in FOLLOWING and terms.displayed else None
+    allowed, reason = _lawful(market, order, price)
+    if (allowed != price and terms.slide is Slide.CANCEL_BACK) or allowed > MAX_PRICE:
+        return reasons.BANDED if reason is reasons.AT_BAND else reasons.SHORT_PRICE
+    away = market.away(-sign).best
+    if away is None or not reaches(allowed, away, sign) or (sweep if terms.displayed else allowed == away):
+        return Placement(allowed, allowed, reason, None if allowed == price else goal)
+    if not terms.displayed:
+        cancelled = terms.slide is Slide.CANCEL_BACK
+        return reasons.WOULD_LOCK if cancelled else Placement(away, away, reasons.HIDDEN_AT_LOCK)
+    behind = tick_behind(away, sign)
+    if terms.slide is Slide.CANCEL_BACK or not MIN_PRICE <= behind <= MAX_PRICE:
+        return reasons.WOULD_LOCK
+    if terms.slide is Slide.UNLESS_CROSSING and allowed != away:
+        return reasons.WOULD_LOCK.saying("would cross an away quote, and slides only on a lock")
+    if terms.slide in ADJUSTING:
+        return Placement(behind, behind, reasons.ADJUSTED, goal or away)
+    return Placement(away, behind, reasons.SLID, goal or away)
+
+
+def _lawful(market: Market, order: Order, price: int) -> tuple[int, Reason]:
+    sign, reason = order.sign, reasons.POSTED if order.terms.peg is None else reasons.PEGGED
+    band, floor = market.band(sign), short_sales.floor(market, order)
+    if band is not None and crosses(price, band, sign):
+        price, reason = band, reasons.AT_BAND
+    if floor is not None and price < floor:
+        price, reason = to_tick(floor, sign), reasons.ABOVE_BID
+    return price, reason
+
+
+def peg_price(market: Market, order: Order, wanted: int) -> PegPrice:
+    allowed = _lawful(market, order, wanted)[0]
+    if not order.terms.displayed:
+        allowed = capped(allowed, market.away(-order.sign).best, order.sign)
+    return PegPrice(wanted, allowed)
+
+
+def fit(market: Market, order: Order, found: Placement, price: int, would_take: Reason) -> Placement | Reason:
+    """The placement after this book's other side, which the order has had its chance to take."""
+    sign, terms, contra = order.sign, order.terms, market.side(-order.sign)
+    best = contra.ranked.best
+    if best is None or not reaches(found.ranked, best, sign):
+        return found
+    if terms.post_only and (found.ranked != best or reaches(found.ranked, contra.shown.best, sign)):
+        behind = tick_behind(best, sign)
+        if terms.slide not in ADJUSTING or not MIN_PRICE <= behind <= MAX_PRICE:
+            return would_take
+        follows = terms.slide in FOLLOWING or not terms.displayed
+        return Placement(behind, behind, reasons.ADJUSTED, price if follows else tick_behind(behind, -sign))
+    if terms.minimum and found.ranked != best:
+        return Placement(best, best, reasons.MINIMUM_AT_LOCK, None if terms.peg is None else price)
+    if terms.displayed and reaches(found.shown, contra.shown.best, sign):
+        return reasons.WOULD_LOCK_BOOK
+    return found
+
+
+def follow(market: Market, order: Order) -> Placement | Reason | None:
+    """Where a resting order must go now that quotes or bands have moved, or may go. None if it stays."""
+    sign, goal = order.sign, market.held.get(order.id)
+    away, band = market.away(-sign).best, market.band(sign)
+    kept_goal = goal if order.terms.slide in FOLLOWING else None
+    short = order.ticket.side is Side.SHORT and order.ranked < (short_sales.floor(market, order) or 0)
+    if not order.shown:
+        if short or crosses(order.ranked, band, sign):
+            return _retreat(market, order)
+        if away is not None and crosses(order.ranked, away, sign):
+            return Placement(away, away, reasons.HIDDEN_AT_LOCK)
+        return None if goal is None else _close_up(market, order, goal)
+    shown = order.shown_price
+    if crosses(shown, band, sign) or (short and order.id in market.swept_shorts):
+        return _retreat(market, order)
+    if order.ranked != shown and (short or reaches(shown, away, sign) or crosses(order.ranked, band, sign)):
+        reason = reasons.ABOVE_BID if short else reasons.RANKED_AS_SHOWN
+        return Placement(shown, shown, reasons.AT_BAND if shown == band else reason, kept_goal)
+    found = None if goal is None else place(market, order, goal)
+    if isinstance(found, Placement) and improves(order, found) and (kept_goal is not None or found.shown == goal):
+        return found if found.shown != goal else Placement(goal, goal, reasons.UNSLID)
+    return None
+
+
+def _close_up(market: Market, order: Order, goal: int) -> Placement | None:
+    """A hidden peg that this book held back goes as far toward its price as the book now lets it."""
+    found = place(market, order, goal)
+    if isinstance(found, Placement):
+        found = fit(market, order, found, goal, reasons.WOULD_TAKE_ON_MOVING)
+    return found if isinstance(found, Placement) and crosses(found.ranked, order.ranked, order.sign) else None
+
+
+def improves(order: Order, found: Placement) -> bool:
+    ranked, shown = order.sign * (found.ranked - order.ranked), order.sign * (found.shown - order.shown_price)
+    return ranked >= 0 and shown >= 0 and ranked + shown > 0
+
+
+def _retreat(market: Market, order: Order) -> Placement | Reason:
+    """A band, or the bid under Rule 201, has passed the order's price."""
+    found = place(market, order, order.ranked)
+    if isinstance(found, Placement) and found.goal is not None and order.terms.slide in FOLLOWING:
+        return found._replace(goal=market.held.get(order.id, order.ranked))
+    return found

@@ -64,6 +64,10 @@ class Slide(StrEnum):
     CANCEL_BACK = "cancel_back"
 
 
+FOLLOWING: Final = (Slide.MULTIPLE_DISPLAY, Slide.MULTIPLE_PRICE_ADJUST)
+ADJUSTING: Final = (Slide.PRICE_ADJUST, Slide.MULTIPLE_PRICE_ADJUST)
+
+
 class Peg(StrEnum):
     PRIMARY = "primary"
     MARKET = "market"
@@ -132,7 +136,11 @@ class Terms:
     displayed: bool = field(init=False, repr=False, compare=False)
     priority_class: int = field(init=False, repr=False, compare=False)
     minimum: int = field(init=False, repr=False, compare=False)
-    plain: bool = field(init=False, repr=False, compare=False)
+    aggressive: bool = field(init=False, repr=False, compare=False)
+    all_or_none: bool = field(init=False, repr=False, compare=False)
+    indexed: bool = field(init=False, repr=False, compare=False)  # has an index of its own while it rests
+    choosy: bool = field(init=False, repr=False, compare=False)  # may pass up an order within its limit
+    checked: bool = field(default=False, init=False, repr=False, compare=False)  # passed as a limit order's
 
     def __post_init__(self) -> None:
         self.immediate = self.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
@@ -148,15 +156,10 @@ class Terms:
         self.priority_class = self._priority_class()
         honoured = not self.routable and (self.immediate or not self.displayed)
         self.minimum = self.min_quantity if honoured else 0
-        self.plain = (
-            self.time_in_force in (TimeInForce.DAY, TimeInForce.IOC)
-            and self.routing in (Routing.ROUTABLE, Routing.BOOK_ONLY)
-            and self.strategy is Strategy.ROUT
-            and not (self.expires_at or self.late or self.attributable or self.destination)
-            and not (self.max_remove_percent or self.replenish_range or self.min_quantity or self.discretion)
-            and not (self.peg or self.peg_offset or self.displayed_peg or self.prevention)
-            and self.slide is Slide.DISPLAY
-        )
+        self.aggressive = self.routable and self.routing is not Routing.ROUTABLE
+        self.all_or_none = self.time_in_force is TimeInForce.FOK
+        self.indexed = bool(self.peg or self.discretion or self.aggressive)
+        self.choosy = bool(self.minimum or self.prevention or self.post_only or self.all_or_none)
 
     def _priority_class(self) -> int:
         if self.displayed:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from exchange.terms import Modifier, Peg, Routing, TimeInForce
-from tests.reference.limits import collar, discretion_reach, protected_limit
+from tests.reference.limits import collar, discretion_reach, taking_limit
 from tests.reference.market import Market
 from tests.reference.orders import MIDPOINTS, Order, State
 from tests.reference.prevention import prevent, prevented
@@ -126,7 +126,8 @@ class Pass:
         if portion.tier != SUPPLEMENTAL:
             return self.left >= portion.order.least_fill(portion.order.leaves)
         there = sum(p.size for p in queue if p.tier == SUPPLEMENTAL and p.ranked == portion.ranked)
-        return self.taker.may_route and not self.locked_or_crossed and self.left <= there
+        about_to_route = self.taker.may_route and self.taker.state is not State.RESTING
+        return about_to_route and not self.locked_or_crossed and self.left <= there
 
     def _queue(self) -> list[Portion]:
         """Everything priced within the taker's bound, in priority order."""
@@ -170,8 +171,6 @@ class Pass:
     def swap_roles(self) -> None:
         """Offer a Post Only that declined to the resting orders that would sooner remove than miss it."""
         incoming, price = self.taker, self.asked
-        if beyond(-incoming.sign, price, protected_limit(self.market, -incoming.sign)):
-            return
         plain_order_ahead = False
         for portion in self._queue():
             resting = portion.order
@@ -181,7 +180,7 @@ class Pass:
                 continue
             eager = resting.may_route and resting.terms.routing is Routing.SUPER_AGGRESSIVE
             willing = resting.terms.discretion or (eager and not plain_order_ahead)
-            locks = resting.ranked == portion.price == price
+            locks = resting.ranked == portion.price == price == taking_limit(self.market, resting, price)
             if not (willing and locks and resting.leaves >= incoming.least_fill(incoming.leaves)):
                 plain_order_ahead = plain_order_ahead or not eager
             elif prevented(incoming, resting):

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from exchange.commands import AwayQuote, AwayTrade, NewOrder, Replace
 from exchange.rules import AwayVenue, Fees
 from exchange.terms import Side, TimeInForce
-from tests.reference.limits import collar, full_price, taking_limit
+from tests.reference.limits import collar, discretion_reach, taking_limit
 from tests.reference.market import Market, Quote
 from tests.reference.matching import Pass
 from tests.reference.orders import Order, State
 from tests.reference.pegs import asking_price
 from tests.reference.placing import fit_to_book, target
-from tests.reference.prices import BUY, SELL, beyond, reaches
+from tests.reference.prices import BUY, SELL, beyond, boldest, reaches
 from tests.reference.routing import Child, execute_away, plan_children, wants_to_reroute
 from tests.reference.settling import refill, settle
 
@@ -140,7 +140,9 @@ class Model:
         asked = asking_price(market, order)
         # Only a market maker peg can ask for more than its limit, and it is cancelled for it.
         if order.is_market or (asked is not None and not beyond(order.sign, asked, order.limit)):
-            bound = taking_limit(market, order, full_price(order, asked), sweep=order.terms.iso)
+            bound = taking_limit(market, order, asked, sweep=order.terms.iso)
+            if order.terms.discretion:
+                bound = boldest(order.sign, [bound, discretion_reach(market, order)])
             attempt = Pass(market, order, asked, bound)
             attempt.run()
             if attempt.declined:

@@ -27,6 +27,7 @@ class Place:
     ceiling: int | None = None  # the most aggressive price it may still move to
     pegged: int | None = None  # a peg's own price, before bands and Rule 201
     capped: int | None = None  # and after them
+    allowed: int | None = None  # and, if hidden, after the away quotes
     behind_book: bool = False  # price adjusted because of an order on this book
 
 

@@ -31,10 +31,14 @@ def target(market: Market, order: Order, asked: int | None) -> Place | None:
         afresh = price != old.shown
 
     # A sweep vouches for the away quotes that stood when it was sent, and for no later ones.
-    sweeping = order.terms.iso and order.state is State.ENTERING
+    sweeping = order.terms.iso and order.state is State.ENTERING and order.is_visible
     away = None if sweeping else market.best_away(-sign)
     if not order.is_visible:
+        if order.terms.peg:
+            place = replace(place, allowed=tightest(sign, [price, away]))
         if beyond(sign, price, away):
+            if order.terms.slide is Slide.CANCEL_BACK and (order.state is State.ENTERING or order.terms.peg):
+                return None
             return replace(place, ranked=away, ceiling=away)
         return replace(place, ranked=price)
     if not reaches(sign, price, away):

@@ -59,7 +59,8 @@ def execute_away(market: Market, child: Child) -> None:
     order = child.order
     for quote in market.quotes:
         same_side = (quote.venue, quote.sign) == (child.venue, -order.sign)
-        if same_side and reaches(order.sign, child.price, quote.price):
+        lawful = market.inside_bands(quote.price) and not market.restricts(order)
+        if same_side and lawful and reaches(order.sign, child.price, quote.price):
             size = min(child.size, quote.size)
             quote.size -= size
             market.fill(order, size, quote.price, "X", quote.venue)

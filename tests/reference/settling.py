@@ -49,32 +49,41 @@ def _picture(market: Market) -> list[tuple]:
 def _reprice(market: Market) -> list[Turn]:
     """Move what can be moved without trading, and return the moves that must take first."""
     resting = market.oldest_first(State.RESTING)
-    targets = [target(market, order, asking_price(market, order)) for order in resting]
+    # Stamped now, so that waiting does not cost an order its place among those repriced with it.
+    moves = [(order, _next_place(market, order), next(market.stamps)) for order in resting]
     held_back = []
-    for order, place in zip(resting, targets, strict=True):
-        if place is not None and _must_take_first(market, order, place):
-            # Stamped now, so that waiting does not cost it its place among those repriced with it.
-            stamp = order.stamp if place.ranked == order.ranked else next(market.stamps)
-            held_back.append(Turn(stamp, order, place))
-            continue
-        has_minimum = order.least_fill(order.leaves) and not order.is_post_only
-        if has_minimum and place is not None and place.ranked != order.ranked:
-            # Judged against the book as it is by now, or two such orders would swap prices forever.
-            place = fit_to_book(market, order, place)
-        if place is not None and place.ranked != order.ranked:
+    contra = {sign: market.best_ranked(-sign) for sign in (1, -1)}
+    for order, place, stamp in sorted(moves, key=lambda move: _advances(move[0], move[1])):
+        if _advances(order, place):
+            may_decline = (order.is_post_only or market.shorts_restricted) and reaches(
+                order.sign, place.ranked, contra[order.sign]
+            )
+            if may_decline or reaches(order.sign, place.shown, market.best_shown(-order.sign)):
+                held_back.append(Turn(order.stamp, order, place))
+                continue
+        if place is not None and (place.ranked, place.shown) != (order.ranked, order.shown):
             order.mover = True
-        _move(market, order, place, next(market.stamps))
+        if place is not None and place.allowed != order.place.allowed:
+            order.mover = True
+        _move(market, order, place, stamp)
     return held_back
 
 
-def _must_take_first(market: Market, order: Order, place: Place) -> bool:
-    """Whether the move could lock the displayed book, or be undone at once by a price adjustment."""
-    sign = order.sign
-    advances = (
-        order.ranked is None or beyond(sign, place.ranked, order.ranked) or beyond(sign, place.shown, order.shown)
-    )
-    careful = order.is_visible or (order.is_post_only and order.adjusts)
-    return careful and advances and reaches(sign, place.ranked, market.best_ranked(-sign))
+def _next_place(market: Market, order: Order) -> Place | None:
+    place = target(market, order, asking_price(market, order))
+    if place is None or order.is_visible or order.ranked is None or order.terms.peg is None:
+        return place
+    if place.allowed != order.place.allowed:
+        return place
+    # Its price stands. If this book held it back, it closes up as far as it now can, and never retreats.
+    closer = fit_to_book(market, order, place)
+    return closer if closer is not None and beyond(order.sign, closer.ranked, order.ranked) else order.place
+
+
+def _advances(order: Order, place: Place | None) -> bool:
+    if place is None or place.shown is None:
+        return False
+    return order.shown is None or beyond(order.sign, place.shown, order.shown)
 
 
 def _move(market: Market, order: Order, place: Place | None, stamp: int) -> None:
@@ -111,13 +120,13 @@ def _take(market: Market, turn: Turn, gives_way: bool) -> bool:
         place = fit_to_book(market, order, turn.move)
         # An advance that is blocked must not turn into a retreat.
         if place is None or not beyond(order.sign, order.ranked, place.ranked):
-            _move(market, order, place, turn.stamp)
+            _move(market, order, place, next(market.stamps))
     return len(market.events) > events
 
 
 def _retire_movers(market: Market) -> None:
-    for order in market.oldest_first(State.RESTING):
-        if order.mover and order.is_post_only:
+    for order in reversed(market.oldest_first(State.RESTING)):
+        if order.mover and (order.is_post_only or order.least_fill(order.leaves)):
             # It has had its chance to take, so it now rests on the same terms as on entry.
             _move(market, order, fit_to_book(market, order, order.place), next(market.stamps))
         order.mover = False

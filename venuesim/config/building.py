@@ -11,7 +11,7 @@ from venuesim.config.model import Config, PortAttributes
 
 def rules(config: Config) -> Rules:
     return Rules(
-        listings=tuple(Listing(each.symbol, each.previous_close) for each in config.symbols),
+        listings=tuple(Listing(each.symbol, each.previous_close, each.luld_tier) for each in config.symbols),
         fees=replace(FEES[config.venue], **config.fees.model_dump(exclude_none=True)),
         away=tuple(AwayVenue(each.name, round(each.latency_ms * MILLISECOND)) for each in config.away),
         seed=config.seed,

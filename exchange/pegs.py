@@ -1,0 +1,69 @@
+"""What price each kind of peg wants (Rule 11.9(c)(8), (9), (16) and (19))."""
+
+from typing import Final
+
+from exchange import reasons
+from exchange.market import Market
+from exchange.orders import Order
+from exchange.prices import DOLLAR, MAX_PRICE, MIN_PRICE, capped, crosses, tick_behind, to_tick
+from exchange.reasons import Reason
+from exchange.terms import MIDPOINT, ROUND_LOT, Peg
+
+# A market maker peg is reset when it has drifted this far, in thousandths of the reference.
+FURTHER: Final = 15
+CLOSER: Final = 40
+
+
+def price(market: Market, order: Order) -> int | Reason:
+    """The pegged price within the order's limit, or why it has none."""
+    terms, sign = order.terms, order.sign
+    if terms.priority_class == MIDPOINT:
+        return _midpoint(market, order)
+    if terms.peg is Peg.MARKET_MAKER:
+        return _market_maker(market, order)
+    if terms.displayed:
+        reference = best_without_pegs(market, sign)
+    else:
+        reference = market.national_best(-sign if terms.peg is Peg.MARKET else sign)
+    if reference is None:
+        return reasons.NO_PEG_PRICE
+    return _if_valid(capped(to_tick(reference + terms.peg_offset, sign), order.ticket.limit, sign))
+
+
+def best_without_pegs(market: Market, sign: int) -> int | None:
+    """What a displayed peg reads, so that it never holds itself up."""
+    side, away = market.side(sign), market.away(sign).best
+    here = side.best_shown_without(side.pegged, ROUND_LOT)
+    return away if here is None else capped(here, away, -sign)
+
+
+def _if_valid(price: int) -> int | Reason:
+    return price if MIN_PRICE <= price <= MAX_PRICE else reasons.NO_PEG_PRICE.saying("its offset leaves no price")
+
+
+def _midpoint(market: Market, order: Order) -> int | Reason:
+    bid, ask, sign = market.nbb, market.nbo, order.sign
+    if bid is None or ask is None:
+        return reasons.NO_PEG_PRICE
+    if bid > ask:
+        return reasons.MIDPOINT_CROSSED
+    if bid == ask and order.terms.peg is Peg.MIDPOINT_UNLOCKED:
+        return reasons.MIDPOINT_LOCKED
+    middle = (bid + ask + (sign < 0)) // 2
+    if order.terms.peg is Peg.MIDPOINT_ALTERNATE:
+        middle = capped(middle, tick_behind(bid if sign > 0 else ask, -sign), sign)
+    return capped(middle, order.ticket.limit, sign)
+
+
+def _market_maker(market: Market, order: Order) -> int | Reason:
+    sign, last = order.sign, market.pegs.get(order.id)
+    reference = best_without_pegs(market, sign) or market.last_sale
+    if reference is None:
+        return reasons.NO_PEG_PRICE
+    distance = 300 if reference < DOLLAR else 280 if market.listing.luld_tier != 1 else 200 if market.wide else 80
+    if last is not None:
+        drift = 1000 * sign * (reference - last.wanted) - distance * reference
+        if -CLOSER * reference < drift < FURTHER * reference:
+            return last.wanted
+    wanted = to_tick(reference - sign * (reference * distance // 1000), -sign)
+    return reasons.PEG_PAST_LIMIT if crosses(wanted, order.ticket.limit, sign) else _if_valid(wanted)
