@@ -1,0 +1,60 @@
+"""The limits that belong to the FIX port rather than to one session."""
+
+from gateway import codec
+from gateway.server import Connection, FixServer
+from gateway.settings import Limits
+from tests.gateway.rig import Recorder, Rig
+
+
+class Batches(Recorder):
+    def begin(self):
+        pass
+
+
+class Transport:
+    """A socket whose peer reads nothing."""
+
+    def __init__(self):
+        self.unread, self.closed = b"", False
+
+    def write(self, data):
+        self.unread += data
+
+    def get_write_buffer_size(self):
+        return len(self.unread)
+
+    def is_closing(self):
+        return self.closed
+
+    def close(self):
+        self.closed = True
+
+    abort = write_eof = close
+
+
+def accept(server):
+    connection, transport = Connection(server), Transport()
+    connection.connection_made(transport)
+    return connection, transport
+
+
+def test_a_connection_above_the_limit_is_told_so_until_another_leaves():
+    server = FixServer(Rig("4.4", limits=Limits(connections=1)).roster, Batches())
+    first, _ = accept(server)
+    second, refused = accept(server)
+    assert refused.closed
+    assert "limit of 1 connections" in codec.messages(refused.unread)[0].fields["58"]
+    second.connection_lost(None)
+    first.connection_lost(None)
+    assert not accept(server)[1].closed
+
+
+def test_a_peer_that_leaves_too_much_unread_is_cut_off():
+    connection, transport = accept(FixServer(Rig("4.4", limits=Limits(unsent_bytes=100)).roster, Batches()))
+    connection.pause_writing()
+    connection.link.output.append(b"x" * 100)
+    connection.write()
+    assert not transport.closed
+    connection.link.output.append(b"x")
+    connection.write()
+    assert transport.closed
