@@ -1,0 +1,1 @@
+"""Tests of the configuration, the command line and the HTTP API."""
