@@ -4,6 +4,7 @@ It commits nothing itself, so that its rows join the transaction of whoever owns
 """
 
 import sqlite3
+from collections.abc import Iterator
 from typing import Final
 
 SCHEMA: Final = """
@@ -34,9 +35,9 @@ class Archive:
         row: tuple[int, bytes] | None = self._database.execute(query, (series, number)).fetchone()
         return row
 
-    def mentions(self, series: int, first: int, text: bytes) -> bool:
-        query = "SELECT 1 FROM sent WHERE series = ? AND last >= ? AND instr(frames, ?) LIMIT 1"
-        return self._database.execute(query, (series, first, text)).fetchone() is not None
+    def runs_with(self, series: int, first: int, text: bytes) -> Iterator[bytes]:
+        query = "SELECT frames FROM sent WHERE series = ? AND last >= ? AND instr(frames, ?)"
+        return (row[0] for row in self._database.execute(query, (series, first, text)))
 
     def drop(self, series: int, last: int = 2**62) -> None:
         self._database.execute("DELETE FROM sent WHERE series = ? AND last <= ?", (series, last))

@@ -304,7 +304,7 @@ class Link:
             session.send("j", body, mirror(fields))
         elif message.kind == "j":
             self._warn(session, f"rejected a message of ours: {fields.get('58', '')[:200]!r}")
-        elif not ("97" in fields and fields["97"] == "Y" and "11" in fields and session.has_answered(fields["11"])):
+        elif not ("97" in fields and _is_repeat(session, message)):
             self._application.received(session, message)
 
     def _resend(self, session: Session, request: Message) -> None:
@@ -338,6 +338,12 @@ class Link:
         if session.version != FIX42 or fault.code <= checks.LAST_IN_42:
             body += f"373={fault.code}\x01"
         session.send("3", f"{body}58={fault.words}\x01", mirror(message.fields))
+
+
+def _is_repeat(session: Session, message: Message) -> bool:
+    """A PossResend that has had its answer. A status request's ClOrdID is its order's, and so proves nothing."""
+    fields = message.fields
+    return fields["97"] == "Y" and message.kind != "H" and "11" in fields and session.has_answered(fields["11"])
 
 
 def _too_low(session: Session, number: int) -> str:

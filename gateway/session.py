@@ -94,10 +94,15 @@ class Session:
             self.post.touched[self.name] = self
 
     def has_answered(self, client_id: str) -> bool:
-        """Whether a message sent today carried this ClOrdID."""
+        """Whether a message sent today carried this ClOrdID. A status report may only say that it is unknown."""
         self.seal()
         field = f"\x0111={client_id}\x01".encode("latin-1")
-        return any(self.post.archive.mentions(series, first, field) for series, first in self.today)
+        return any(
+            field in message.raw and message.fields.get("150") != "I" and message.fields.get("20") != "3"
+            for series, first in self.today
+            for run in self.post.archive.runs_with(series, first, field)
+            for message in codec.messages(run)
+        )
 
     def duplicate(self, message: Message) -> bytes:
         """A sent message again, as PossDup."""

@@ -324,6 +324,17 @@ class TestStatusRequests:
     def test_an_unknown_order_is_said_to_be_unknown(self, bot, version):
         assert ask(bot, "H", {11: "NOPE", 55: "ZVZZT", 54: 1}) == [status(version, 8, {11: "NOPE", 37: "NONE", 103: 5})]
 
+    def test_asking_after_a_lost_order_does_not_stop_it_from_being_sent_again(self, bot):
+        ask(bot, "H", {11: "A"})
+        bot.buy("ZVZZT", 100, "10.00", {11: "A", 97: "Y"})
+        assert bot.sync() == [Like({150: 0, 11: "A"})]
+        bot.buy("ZVZZT", 100, "10.00", {11: "A", 97: "Y"})
+        assert bot.sync() == []
+
+    def test_a_status_request_that_is_sent_again_is_answered(self, bot, version):
+        rest(bot)
+        assert ask(bot, "H", {11: "A", 97: "Y"}) == [status(version, 0, {11: "A"})]
+
     def test_the_requests_own_id_comes_back_in_the_version_that_has_one(self, bot, version):
         rest(bot)
         assert ask(bot, "H", {11: "A", 790: "Q"}) == [Like({790: "Q" if version == "4.4" else None})]
