@@ -181,6 +181,8 @@ def _check_same_order(order: Order, fields: dict[str, str]) -> None:
     symbol = fields.get("55", ticket.symbol)
     if symbol != ticket.symbol and symbol != ticket.symbol.partition(".")[0]:
         raise invalid(f"Symbol (55) is {symbol[:32]}, but the order is in {ticket.symbol}")
+    if "65" in fields and not ticket.symbol.endswith("." + fields["65"]):
+        raise invalid(f"SymbolSfx (65) is {fields['65'][:32]}, but the order is in {ticket.symbol}")
     side = tickets.SIDES.get(fields.get("54", ""), ticket.side)
     if side is not ticket.side and SIGNS[side] != order.sign:
         raise invalid(f"Side (54) is {side}, but the order is a {ticket.side}")

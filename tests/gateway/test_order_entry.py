@@ -223,7 +223,7 @@ class TestCancels:
         bot.cancel("A")
         assert ask(bot, "F", {11: "Y", 41: "A"}) == [Like({150: 4}), Like({35: 9, 39: 4, 102: 0})]
 
-    @pytest.mark.parametrize("change", [{55: "BRK.B"}, {54: 2}, {37: "ZZZZZZZZZZZZ"}])
+    @pytest.mark.parametrize("change", [{55: "BRK.B"}, {65: "B"}, {54: 2}, {37: "ZZZZZZZZZZZZ"}])
     def test_a_cancel_that_describes_some_other_order_is_refused(self, exchange, bot, change):
         rest(bot)
         assert ask(bot, "F", {11: "X", 41: "A"} | change) == [Like({35: 9, 39: 0}, f"({min(change)})")]
