@@ -128,7 +128,7 @@ class Desk:
         self._run(self._exchange.markets[symbol], Cancel(symbol, order.id, "", reason))
 
     def _cancel(self, account: Account, fields: dict[str, str], order: Order) -> Cancel:
-        if len(fields["11"]) > account.attributes.max_client_order_id_length:
+        if account.open.get(fields["11"]) is not order:  # some clients cancel under the order's own id
             self._check_client_id(account, fields["11"])
         return Cancel(order.ticket.symbol, order.id, fields["11"])
 

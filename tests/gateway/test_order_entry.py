@@ -218,6 +218,13 @@ class TestCancels:
         house(exchange, "sell", 100, "10.00")
         assert ask(bot, kind, {11: "X", tag: names[tag]})[1:] == [Like({35: 9, 39: 2, 102: 0} | names, "J: ")]
 
+    def test_a_cancel_may_reuse_its_own_orders_id_but_not_another_open_orders(self, exchange, bot):
+        rest(bot, "A")
+        rest(bot, "B")
+        assert ask(bot, "F", {11: "B", 41: "A"}) == [Like({35: 9, 39: 0}, "D: ")]
+        assert ask(bot, "F", {11: "A", 41: "A"}) == [Like({150: 4})]
+        assert open_orders(exchange) == {"B": 100}
+
     def test_a_second_cancel_is_too_late(self, bot):
         rest(bot)
         bot.cancel("A")
