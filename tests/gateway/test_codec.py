@@ -99,6 +99,12 @@ def test_the_checksum_holds_for_the_heaviest_bytes_at_any_length(byte):
         assert codec.messages(frame)[0].fields["58"] == byte.decode("latin-1") * length
 
 
+@pytest.mark.parametrize("length_tag", [90, 95, 212, *range(348, 366, 2), 445, 618, 621])
+def test_every_raw_data_field_of_the_standard_may_hold_the_delimiter(length_tag):
+    frame = wire("FIX.4.4", [(35, "D"), (length_tag, 3), (length_tag + 1, "a\x01b")])
+    assert read(frame) == (read_by_simplefix(frame), False)
+
+
 def test_a_message_with_hundreds_of_fields_keeps_every_repeat_in_order():
     frame = wire("FIX.4.4", [(35, "V"), *[(55, f"S{number}") for number in range(300)]])
     [message] = codec.messages(frame)
