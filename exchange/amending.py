@@ -3,11 +3,11 @@
 from dataclasses import replace as changed
 from typing import Final
 
-from exchange import entry, moves, reasons, short_sales, stops, validation
+from exchange import admission, entry, moves, reasons, short_sales, stops, validation
 from exchange.commands import Cancel, NewOrder, Replace, Request
 from exchange.events import Pending, Refused, Replaced
 from exchange.market import Market
-from exchange.orders import AWAY, BOOK, DONE, DORMANT, Order
+from exchange.orders import AWAY, BOOK, DONE, DORMANT, QUEUED, Order
 from exchange.reasons import Reason
 from exchange.terms import SIGNS
 
@@ -30,9 +30,17 @@ def amend(market: Market, order: Order, request: Request) -> None:
         moves.cancel(market, order, reasons.REQUESTED, request)
 
 
+def end(market: Market, order: Order, reason: Reason) -> None:
+    """Cancel an order for the exchange's own reasons, as soon as it is here."""
+    _withdraw(market, order, Cancel(market.symbol, order.id, "", reason, forced=True), reason)
+
+
 def _withdraw(market: Market, order: Order, request: Cancel, reason: Reason) -> None:
     if order.place == AWAY:
-        market.routes[order.id].requests.append(request)
+        if request not in market.routes[order.id].requests:
+            market.routes[order.id].requests.append(request)
+    elif order.place == QUEUED and not request.forced and (fault := admission.change_fault(market, order)):
+        moves.note(market, order, fault)
     elif order.place != DONE:
         moves.cancel(market, order, reason)
 
@@ -48,12 +56,14 @@ def _obstacle(market: Market, order: Order) -> Reason | None:
             return reasons.ALREADY_PENDING
         if len(waiting) >= MAX_PENDING:
             return reasons.INVALID.saying(f"{MAX_PENDING} requests already wait for this order to come back")
-    return None
+    return admission.change_fault(market, order) if order.place == QUEUED else None
 
 
 def _replace(market: Market, order: Order, request: Replace) -> None:
     old, new = order.ticket, _new_ticket(order.ticket, request)
-    fault = _fault(old, new)
+    fault = reasons.HALTED.saying("halted: only cancels work") if market.halted else _fault(old, new)
+    if fault is None and request.to_market:
+        fault = admission.market_order_fault(market, new)
     if fault is not None:
         market.events.append(Refused(order, fault, request))
         if request.cancel_if_refused:
@@ -77,7 +87,9 @@ def _replace(market: Market, order: Order, request: Replace) -> None:
     market.events.append(Replaced(order, reasons.LOST_PRIORITY, old.client_id))
     if dormant:
         stops.lay(market, order)
-    elif order.id not in market.routes:  # else it is coming home, and goes on from there
+    elif order.id in market.routes:  # it is coming home, and goes on from there
+        market.routes[order.id].replaced = True
+    else:
         market.update_nbbo()
         entry.arrive(market, order)
 

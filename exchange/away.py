@@ -50,5 +50,6 @@ class Route:
     order: Order
     limit: int  # with its discretion, or a market order's collar
     children_out: int = 0
+    replaced: bool = False  # in a way that loses priority, so it starts afresh
     tried: set[tuple[str, int]] = field(default_factory=set)
     requests: list[Request] = field(default_factory=list)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from exchange.reasons import Reason
+from exchange.rules import AwayVenue
 from exchange.terms import PLAIN, Side, Terms
 
 
@@ -44,6 +45,7 @@ class Request(Command):
 @dataclass(slots=True)
 class Cancel(Request):
     unsolicited: Reason | None = None  # why, if the owner did not ask: then nothing answers a request
+    forced: bool = False  # even past an auction's cut-off
 
 
 @dataclass(slots=True)
@@ -86,6 +88,35 @@ class SetBands(Command):
 @dataclass(slots=True)
 class RestrictShorts(Command):
     active: bool
+
+
+@dataclass(slots=True)
+class Halt(Command):
+    pass
+
+
+@dataclass(slots=True)
+class Resume(Command):
+    duration_ns: int  # of the quote-only period
+
+
+@dataclass(slots=True)
+class StartIpo(Command):
+    issue_price: int
+    minutes: int
+
+
+@dataclass(slots=True)
+class Extend(Command):
+    duration_ns: int
+    cause: str  # underwriter or technical
+
+
+@dataclass(slots=True)
+class SetAwayVenue(Command):
+    """Change how an away venue behaves."""
+
+    venue: AwayVenue
 
 
 class CommandError(ValueError):

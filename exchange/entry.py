@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange import matching, moves, pegs, protection, reasons, routing, sliding, stops, validation
+from exchange import admission, matching, moves, pegs, protection, reasons, routing, sliding, stops, validation, waiting
 from exchange.commands import NewOrder
 from exchange.events import Accepted, Rejected
 from exchange.market import Market
@@ -15,15 +15,20 @@ EXPIRY: Final = "expiry"
 
 
 def submit(market: Market, ticket: NewOrder) -> None:
-    order, terms = Order(market.next_order_id(), ticket), ticket.terms
     fault = validation.fault(ticket) or validation.entry_fault(market, ticket)
+    reason = reasons.MINIMUM_DISREGARDED if ticket.terms.min_quantity and not ticket.terms.minimum else reasons.ACCEPTED
+    if fault is None and (ticket.terms.auction_only or not (market.trading and market.regular)):
+        fault = admission.fault(market, ticket)
+        if fault is None and market.in_corporate_ipo():
+            ticket, changes = admission.for_a_corporate_ipo(ticket)
+            reason = reasons.CONVERTED.saying(f"in an IPO {', '.join(changes)}") if changes else reason
+    order, terms = Order(market.next_order_id(), ticket), ticket.terms
     if fault is not None:
         order.leaves, order.place = 0, DONE
         market.events.append(Rejected(order, fault))
         return
     market.orders[order.id] = order
-    disregarded = terms.min_quantity and not terms.minimum
-    market.events.append(Accepted(order, reasons.MINIMUM_DISREGARDED if disregarded else reasons.ACCEPTED))
+    market.events.append(Accepted(order, reason))
     if terms.expires_at is not None:
         market.expiries[order.id] = market.timers.set(terms.expires_at, EXPIRY, order.id)
     if ticket.stop is None:
@@ -34,8 +39,12 @@ def submit(market: Market, ticket: NewOrder) -> None:
 
 def arrive(market: Market, order: Order) -> None:
     limit = order.ticket.limit
-    if order.terms.peg is not None:
+    if (order.terms.may_wait or not market.trading) and waiting.must_wait(market, order):
+        waiting.hold(market, order)
+    elif order.terms.peg is not None:
         _arrive_pegged(market, order)
+    elif limit is None and not market.regular:
+        moves.cancel(market, order, reasons.NOT_NOW.saying("a market order trades only in regular hours"))
     elif limit is None:
         work(market, order, _collar(market, order))
     else:

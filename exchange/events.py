@@ -6,7 +6,7 @@ The classes of the order path spell out `__init__`, which mypyc compiles and a d
 from dataclasses import dataclass
 from typing import Final
 
-from exchange.commands import Request
+from exchange.commands import AwayQuote, AwayTrade, Request
 from exchange.orders import Order
 from exchange.reasons import MARKET_DATA, Reason
 
@@ -187,4 +187,50 @@ class StatusChanged(Event):
 class BandsChanged(Event):
     lower: int | None
     upper: int | None
+    reason: Reason
+
+
+class AwayChanged(Event):
+    """An away quote or trade came in."""
+
+    __slots__ = ("command",)
+
+    def __init__(self, command: AwayQuote | AwayTrade) -> None:
+        self.command = command
+        self.reason = MARKET_DATA
+
+
+@dataclass(slots=True)
+class BellRung(Event):
+    """A part of the trading day began. The first bell precedes all of its events, and the others follow theirs."""
+
+    bell: int
+    reason: Reason
+
+
+@dataclass(slots=True)
+class PeriodSet(Event):
+    """When a quote-only period is due to end, as it starts or is extended."""
+
+    ends_at: int
+    extension_ns: int
+    reason: Reason
+
+
+@dataclass(slots=True)
+class AuctionUpdate(Event):
+    kind: str
+    reference_price: int | None
+    buy_shares: int
+    sell_shares: int
+    indicative_price: int | None
+    auction_only_price: int | None
+    reason: Reason
+
+
+@dataclass(slots=True)
+class AuctionHeld(Event):
+    kind: str
+    price: int | None  # the official price, even if nothing matched
+    shares: int
     reason: Reason

@@ -3,15 +3,17 @@
 from collections import deque
 from random import Random
 
+from exchange import day
 from exchange.away import AwaySide, Child, Route
 from exchange.book import BookSide
 from exchange.commands import Request
-from exchange.events import Event, NbboChanged, StatusChanged
+from exchange.events import AuctionUpdate, Event, NbboChanged, StatusChanged
 from exchange.ids import EXECUTIONS_PER_SLOT, ORDERS_PER_SLOT
 from exchange.index import PriceIndex
 from exchange.orders import Order, PegPrice
 from exchange.reasons import Reason
 from exchange.rules import Listing, Rules
+from exchange.states import Luld, Offering, QuoteOnly
 from exchange.timers import Timer, Timers
 
 
@@ -26,7 +28,17 @@ class Market:
         self.now = now
         self.timers = Timers()
         self.events: list[Event] = []
-        self.status = "T"
+
+        self.scheduled = rules.scheduled
+        self.bell = day.MIDDAY  # the last that rang
+        self.regular = True
+        self.halted = False
+        self.quote_only: QuoteOnly | None = None
+        self.offering: Offering | None = None
+        self.status = "T"  # the feed's letter, which follows from the above
+        self.trading = True
+        self.previous_close = listing.previous_close
+        self.official_close: int | None = None
 
         self.orders: dict[int, Order] = {}  # every open order, wherever it is
         self.bids, self.asks = BookSide(1), BookSide(-1)
@@ -38,8 +50,9 @@ class Market:
 
         self.lower: int | None = None  # the price bands
         self.upper: int | None = None
+        self.luld = Luld(listing.previous_close, now)
         self.restricted = False  # Rule 201
-        self.restricted_at = (listing.previous_close or 0) * 9 // 10
+        self.restricted_days: int | None = 0  # None: until it is lifted
         self.wide = False  # near the open or the close, when bands and quoting duties widen
 
         # The small indexes, by order id. Settling looks only at these, and only if their inputs changed.
@@ -57,6 +70,15 @@ class Market:
         self.limits_changed = False  # an away quote, a band or Rule 201
         self.quote_arrived = False
         self.last_inputs: list[tuple[int | None, ...]] = [(), (), ()]
+
+        self.queue: dict[int, Order] = {}  # waiting outside the book, oldest first
+        self.releasing: deque[int] = deque()
+        self.late: set[int] = set()
+        self.bid_peaks: list[tuple[int, int]] = []  # stamp and NBB, for late orders
+        self.ask_peaks: list[tuple[int, int]] = []
+        self.information: AuctionUpdate | None = None
+        self.information_is_stale = True
+        self.information_timer: Timer | None = None
 
         self.routes: dict[int, Route] = {}
         self.in_flight: dict[int, Child] = {}  # by the number of the timer that lands it
@@ -85,8 +107,24 @@ class Market:
     def is_crossed(self) -> bool:
         return self.nbb is not None and self.nbo is not None and self.nbb > self.nbo
 
-    def announce(self, reason: Reason) -> None:
-        self.events.append(StatusChanged(self.status, self.restricted, reason))
+    def in_corporate_ipo(self) -> bool:
+        return self.offering is not None and not self.listing.etp
+
+    def ends_with_the_close(self) -> bool:
+        """Whether a halt is too late in the day to have an auction of its own."""
+        return self.listing.listed and day.LAST_REOPENING <= self.bell < day.CLOSE
+
+    def restate(self, reason: Reason, *, always: bool = False) -> None:
+        """Work out the status, and announce it if it changed."""
+        status = "H" if self.halted else "Q" if self.quote_only is not None else "A" if self.bell == day.ENTRY else "T"
+        if self.bell == day.END:
+            status = "S"
+        if always or status != self.status:
+            self.status, self.trading = status, status == "T"
+            self.events.append(StatusChanged(status, self.restricted, reason))
+
+    def forget_late_orders(self) -> None:
+        self.late, self.bid_peaks, self.ask_peaks = set(), [], []
 
     def waiting_requests(self, order: Order) -> list[Request]:
         route = self.routes.get(order.id)

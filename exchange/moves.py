@@ -4,7 +4,7 @@ from exchange import events, ids, reasons, tape
 from exchange.commands import Request
 from exchange.events import Cancelled, Filled, Noted, Posted, Trade, Withdrawn
 from exchange.market import Market
-from exchange.orders import BOOK, DONE, DORMANT, INCOMING, PARKED, Order
+from exchange.orders import BOOK, DONE, DORMANT, INCOMING, PARKED, QUEUED, Order
 from exchange.reasons import Reason
 from exchange.terms import ROUND_LOT
 
@@ -69,6 +69,9 @@ def lift(market: Market, order: Order) -> None:
             market.held.pop(order.id, None)
         if market.swept_shorts:
             market.swept_shorts.pop(order.id, None)
+    elif order.place == QUEUED:
+        del market.queue[order.id]
+        market.late.discard(order.id)
     elif order.place == DORMANT:
         market.stops.discard(order)
     if order.terms.indexed:
@@ -113,6 +116,21 @@ def reduce(market: Market, order: Order, size: int, reason: Reason) -> None:
         market.side(order.sign).shrink(order, leaves, min(was_shown, leaves))
         if order.shown != was_shown:
             market.events.append(Posted(order, reason, was_shown, order.shown_price, None))
+
+
+def reduce_shown(market: Market, order: Order, size: int, reason: Reason) -> None:
+    """Cut the displayed size, for a fill that prints on the other order."""
+    if order.leaves == order.shown:
+        reduce(market, order, size, reason)
+        return
+    was_shown = order.shown
+    market.side(order.sign).shrink(order, order.leaves - size, was_shown - size)
+    if order.shown:
+        market.events.append(Posted(order, reason, was_shown, order.shown_price, None))
+    else:
+        market.events.append(Withdrawn(order.feed_id, reason))
+    if order.shown < ROUND_LOT:
+        market.depleted[order.id] = order
 
 
 def print_on(market: Market, order: Order, trade: Trade, *, shown: bool) -> None:

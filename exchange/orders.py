@@ -11,6 +11,7 @@ BOOK: Final = "book"
 PARKED: Final = "parked"  # a peg with no price
 DORMANT: Final = "dormant"  # a stop
 ELECTED: Final = "elected"
+QUEUED: Final = "queued"
 AWAY: Final = "away"
 DONE: Final = "done"
 

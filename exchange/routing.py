@@ -96,8 +96,8 @@ def land(market: Market, child: Child) -> Route:
 
 
 def _may_trade(market: Market, order: Order, price: int) -> bool:
-    """Bands and Rule 201 bind every venue, and may have changed while the child was on its way."""
-    return market.within_bands(price) and not short_sales.binds(market, order)
+    """Halts, bands and Rule 201 bind every venue, and may have changed while the child was on its way."""
+    return market.trading and market.within_bands(price) and not short_sales.binds(market, order)
 
 
 def _fill(market: Market, order: Order, venue: str, size: int, price: int) -> None:

@@ -1,6 +1,7 @@
 """What an exchange is built from: its fees, the venues around it and its symbols."""
 
 from dataclasses import dataclass
+from datetime import time
 from typing import Final
 
 
@@ -23,9 +24,17 @@ class AwayVenue:
     latency_ns: int = 0
     fill_percent: int = 100  # of each child that it could fill
     fade_percent: int = 0  # the chance that its quote is gone when a child comes
+    down: bool = False  # it has no quote, and takes none
 
 
 AWAY_VENUES: Final = tuple(AwayVenue(name) for name in ("NYSE", "ARCA", "INET", "EDGX", "IEX"))
+
+
+@dataclass(frozen=True)
+class Ipo:
+    issue_price: int
+    start: time  # of its quote-only period
+    minutes: int
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,9 @@ class Listing:
     symbol: str
     previous_close: int | None = None
     luld_tier: int | None = None
+    listed: bool = False
+    etp: bool = False
+    ipo: Ipo | None = None
 
 
 @dataclass(frozen=True)
@@ -41,3 +53,5 @@ class Rules:
     fees: Fees = FEES["bzx"]
     away: tuple[AwayVenue, ...] = AWAY_VENUES
     seed: int = 1
+    scheduled: bool = False  # False: a permanent midday
+    first_slot: int = 1

@@ -21,6 +21,10 @@ def settle(market: Market) -> None:
     ):
         market.update_nbbo()
         return
+    if not market.trading:  # resting orders stay as they are
+        market.quote_arrived = False
+        market.update_nbbo()
+        return
     movers: Movers = {}
     while True:
         if market.depleted:

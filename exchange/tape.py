@@ -1,6 +1,6 @@
-"""The consolidated last sale, and the rules that watch it."""
+"""The consolidated last sale, and the rules that watch it in regular hours."""
 
-from exchange import short_sales, stops
+from exchange import bands, short_sales, stops
 from exchange.market import Market
 from exchange.terms import ROUND_LOT
 
@@ -8,7 +8,11 @@ from exchange.terms import ROUND_LOT
 def record(market: Market, price: int, size: int) -> None:
     """A trade, here or away."""
     market.last_sale = price
+    if not market.regular:
+        return
     if market.stops.entries and size >= ROUND_LOT:
         stops.elect(market, price)
-    if price <= market.restricted_at:
+    if market.previous_close is not None and 10 * price <= 9 * market.previous_close:
         short_sales.trigger(market)
+    if market.listing.luld_tier is not None:
+        bands.observe(market, price)

@@ -138,6 +138,9 @@ class Terms:
     minimum: int = field(init=False, repr=False, compare=False)
     aggressive: bool = field(init=False, repr=False, compare=False)
     all_or_none: bool = field(init=False, repr=False, compare=False)
+    auction_only: bool = field(init=False, repr=False, compare=False)
+    may_wait: bool = field(init=False, repr=False, compare=False)
+    ends_at_the_close: bool = field(init=False, repr=False, compare=False)
     indexed: bool = field(init=False, repr=False, compare=False)  # has an index of its own while it rests
     choosy: bool = field(init=False, repr=False, compare=False)  # may pass up an order within its limit
     checked: bool = field(default=False, init=False, repr=False, compare=False)  # passed as a limit order's
@@ -158,6 +161,9 @@ class Terms:
         self.minimum = self.min_quantity if honoured else 0
         self.aggressive = self.routable and self.routing is not Routing.ROUTABLE
         self.all_or_none = self.time_in_force is TimeInForce.FOK
+        self.auction_only = self.time_in_force in (TimeInForce.ON_OPEN, TimeInForce.ON_CLOSE)
+        self.may_wait = self.auction_only or self.time_in_force is TimeInForce.RHO
+        self.ends_at_the_close = self.may_wait or self.time_in_force in (TimeInForce.DAY, TimeInForce.GTC)
         self.indexed = bool(self.peg or self.discretion or self.aggressive)
         self.choosy = bool(self.minimum or self.prevention or self.post_only or self.all_or_none)
 

@@ -20,9 +20,10 @@ class Timers:
         self.count = 0
         self.next_due = NEVER
 
-    def set(self, due: int, kind: str, subject: int = 0) -> Timer:
+    def set(self, due: int, kind: str, subject: int = 0, *, first: bool = False) -> Timer:
+        """With `first`, it comes before the others of its instant."""
         self.count += 1
-        timer = Timer(due, self.count, kind, subject)
+        timer = Timer(due, 0 if first else self.count, kind, subject)
         self.pending.add(timer)
         self.next_due = min(self.next_due, due)
         return timer

@@ -97,15 +97,11 @@ def _orphan(ticket: NewOrder) -> str | None:
         ),
         (
             terms.late,
-            _is_for_auction(ticket) and ticket.limit is not None,
+            terms.auction_only and ticket.limit is not None,
             "a late auction order must be a limit order on the open or on the close",
         ),
     )
     return next((words for given, met, words in needs if given and not met), None)
-
-
-def _is_for_auction(ticket: NewOrder) -> bool:
-    return ticket.terms.time_in_force in (TimeInForce.ON_OPEN, TimeInForce.ON_CLOSE)
 
 
 def _conflict(ticket: NewOrder) -> str | None:
@@ -120,7 +116,7 @@ def _conflict(ticket: NewOrder) -> str | None:
         "ISO": terms.iso and "an intermarket sweep (ISO)",
         "Post Only": terms.post_only and ("Post Only" if terms.routing is Routing.POST_ONLY else "Partial Post Only"),
         "immediate": terms.immediate and terms.time_in_force.upper(),
-        "auction": _is_for_auction(ticket) and f"an {terms.time_in_force.replace('_', '-')} order",
+        "auction": terms.auction_only and f"an {terms.time_in_force.replace('_', '-')} order",
         "discretion": terms.discretion and "discretion",
         "Max Floor": ticket.max_floor and "a Max Floor",
         "hidden": terms.hidden and "a hidden order",

@@ -2,9 +2,9 @@
 
 from heapq import heappop, heappush
 
-from exchange import core, reasons
+from exchange import core
 from exchange.commands import Command, CommandError
-from exchange.events import Event, StatusChanged
+from exchange.events import Event
 from exchange.ids import ORDERS_PER_SLOT
 from exchange.market import Market
 from exchange.orders import Order
@@ -16,7 +16,8 @@ class Exchange:
     def __init__(self, rules: Rules, now: int) -> None:
         self.rules = rules
         self.markets = {
-            listing.symbol: Market(rules, listing, slot, now) for slot, listing in enumerate(rules.listings, 1)
+            listing.symbol: Market(rules, listing, slot, now)
+            for slot, listing in enumerate(rules.listings, rules.first_slot)
         }
         self._slots = {market.slot: market for market in self.markets.values()}
         self._agenda: list[tuple[int, str]] = []  # may hold stale entries, which are skipped
@@ -32,8 +33,11 @@ class Exchange:
         market = self._slots.get(order_id // ORDERS_PER_SLOT)
         return None if market is None else market.orders.get(order_id)
 
-    def opening_events(self, market: Market) -> list[Event]:
-        return [StatusChanged(market.status, False, reasons.MARKET_DATA)]
+    def begin(self, market: Market) -> list[Event]:
+        """Call once for each market, before anything else."""
+        events = core.begin(market)
+        self._book(market)
+        return events
 
     def apply(self, market: Market, command: Command, now: int) -> list[Event]:
         due = market.timers.next_due
@@ -59,5 +63,8 @@ class Exchange:
         return market, events
 
     def _book(self, market: Market) -> None:
-        if market.timers.next_due != NEVER:
+        if len(self._agenda) > 1000 + 2 * len(self.markets):
+            dues = [(each.timers.next_due, each.symbol) for each in self.markets.values()]
+            self._agenda = sorted([entry for entry in dues if entry[0] != NEVER])
+        elif market.timers.next_due != NEVER:
             heappush(self._agenda, (market.timers.next_due, market.symbol))

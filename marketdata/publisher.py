@@ -2,24 +2,47 @@
 
 from typing import Final
 
-from exchange.events import Event, Posted, StatusChanged, Trade, Withdrawn
+from exchange import day
+from exchange.events import AuctionHeld, AuctionUpdate, BellRung, Event, Posted, StatusChanged, Trade, Withdrawn
 from exchange.ids import ORDERS_PER_SLOT
 from exchange.market import Market
 from exchange.orders import Order
 from exchange.times import SECOND, eastern
 from marketdata import pitch
 
+_MAX_U32: Final = 2**32 - 1
 _SCRAMBLER: Final = 62_767_505_117_101  # coprime to 36, so no two executions get one masked id
 
 
 class Unit:
     """One sequence of messages, for a range of symbols."""
 
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, symbols: list[str]) -> None:
         self.number = number
+        self.symbols = symbols
         self.sequence = 1  # of the first pending message
         self.pending: list[bytes] = []
+        self.of_earlier_days: list[bytes] = []  # blocks still to be sent
         self.second = -SECOND  # when the last Time message's second began
+        self.closed_symbols = 0
+
+    def add(self, now: int, message: bytes) -> None:
+        self.offset(now)
+        self.pending.append(message)
+
+    def begin_day(self, now: int) -> None:
+        self.of_earlier_days = self.take()
+        self.sequence, self.closed_symbols = 1, 0
+        self.add(now, pitch.UNIT_CLEAR.pack(now % SECOND))
+
+    def ring(self, bell: int, now: int) -> None:
+        """Each symbol has its own bells. The unit's day ends with the last, and begins again with the first."""
+        if bell == day.END:
+            self.closed_symbols += 1
+            if self.closed_symbols == len(self.symbols):
+                self.add(now, pitch.END_OF_SESSION.pack(now % SECOND))
+        elif bell == day.ENTRY and self.closed_symbols:
+            self.begin_day(now)
 
     def offset(self, now: int) -> int:
         """Nanoseconds since the last Time message, after adding one if it is due."""
@@ -35,6 +58,8 @@ class Unit:
         blocks = pitch.blocks(self.pending, self.number, self.sequence)
         self.sequence += len(self.pending)
         self.pending = []
+        if self.of_earlier_days:
+            blocks, self.of_earlier_days = self.of_earlier_days + blocks, []
         return blocks
 
 
@@ -50,15 +75,14 @@ def attribution(order: Order) -> bytes:
 class Publisher:
     def __init__(self, units: dict[int, list[str]]) -> None:
         """`units` gives the symbols of each unit, by its number."""
-        self.units = {number: Unit(number) for number in units}
+        self.units = {number: Unit(number, units[number]) for number in units}
         self._channels = {
             symbol: (self.units[number], pitch.padded(symbol, 8)) for number in units for symbol in units[number]
         }
 
     def begin_day(self, now: int) -> None:
         for unit in self.units.values():
-            offset = unit.offset(now)
-            unit.pending.append(pitch.UNIT_CLEAR.pack(offset))
+            unit.begin_day(now)
 
     def publish(self, market: Market, now: int, events: list[Event]) -> None:
         unit, symbol = self._channels[market.symbol]
@@ -71,12 +95,24 @@ class Publisher:
                 message = pitch.delete(unit.offset(now), event.feed_id)
             elif isinstance(event, Trade):
                 message = _print(event, unit.offset(now), symbol)
-            elif isinstance(event, StatusChanged):
-                restricted = event.short_sale_restricted
-                message = pitch.trading_status(unit.offset(now), symbol, event.status, restricted=restricted)
             else:
+                if isinstance(event, StatusChanged | AuctionUpdate | AuctionHeld):
+                    unit.add(now, notice(event, now % SECOND, symbol))
+                elif isinstance(event, BellRung):
+                    unit.ring(event.bell, now)
                 continue
             unit.pending.append(message)
+
+
+def notice(event: StatusChanged | AuctionUpdate | AuctionHeld, offset: int, symbol: bytes) -> bytes:
+    if isinstance(event, StatusChanged):
+        return pitch.trading_status(offset, symbol, event.status, restricted=event.short_sale_restricted)
+    kind = event.kind.encode()
+    if isinstance(event, AuctionHeld):
+        return pitch.AUCTION_SUMMARY.pack(offset, symbol, kind, event.price or 0, min(event.shares, _MAX_U32))
+    shares = (min(event.buy_shares, _MAX_U32), min(event.sell_shares, _MAX_U32))
+    prices = (event.indicative_price or 0, event.auction_only_price or 0)
+    return pitch.AUCTION_UPDATE.pack(offset, symbol, kind, event.reference_price or 0, *shares, *prices)
 
 
 def _posted(event: Posted, offset: int, symbol: bytes) -> bytes:

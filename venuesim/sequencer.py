@@ -75,6 +75,26 @@ class Sequencer:
         finally:
             self.flush()
 
+    async def move_clock(self, to: int) -> None:
+        """Do all that is due on the way, a turn at a time, so that sessions are served meanwhile."""
+        simulation, speed = self.simulation, self.clock.speed
+        self.fix.begin()
+        while simulation is self.simulation:
+            arrived = simulation.advance(to, 5 * TIMERS_A_TURN)
+            self.clock.set(simulation.now, 0)
+            self.flush()
+            if arrived:
+                self.set_speed(speed)
+                return
+            await asyncio.sleep(0)
+            self.fix.begin()
+
+    def set_speed(self, speed: float) -> None:
+        self.fix.begin()
+        self.clock.set(self.simulation.now, speed)
+        self._alarm_due = -1
+        self.flush()
+
     def reset(self) -> None:
         self.fix.end_all("the exchange was reset")
         self.flush()

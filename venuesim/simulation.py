@@ -45,7 +45,7 @@ class Simulation:
         """Start the day: announce the symbols, and let the flow lay out its first book."""
         self.publisher.begin_day(self.now)
         for market in self.exchange.markets.values():
-            self._publish(market, self.exchange.opening_events(market))
+            self._publish(market, self.exchange.begin(market))
         self.advance(self.now)
 
     def run(self, market: Market, command: Command) -> None:

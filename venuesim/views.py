@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from exchange.auctions import NAMES
 from exchange.away import AwaySide
 from exchange.book import BookSide
-from exchange.events import Filled
+from exchange.events import AuctionUpdate, Filled
 from exchange.ids import execution_id_text, order_id_text
 from exchange.market import Market
 from exchange.orders import BOOK, Order
@@ -80,6 +81,27 @@ def summary(market: Market) -> Json:
         "away": away(market),
         "last_sale": price(market.last_sale),
         "volume": market.volume,
+        "previous_close": price(market.previous_close),
+        "official_close": price(market.official_close),
+        "bands": bands(market.lower, market.upper),
+        "short_sale_restricted": market.restricted,
+        "quote_only_until": market.quote_only and time(market.quote_only.announced_end),
+        "auction": market.information and auction(market.information),
+    }
+
+
+def bands(lower: int | None, upper: int | None) -> Json | None:
+    return None if lower is None else {"lower": price(lower), "upper": price(upper)}
+
+
+def auction(update: AuctionUpdate) -> Json:
+    return {
+        "kind": NAMES[update.kind].lower(),
+        "reference_price": price(update.reference_price),
+        "buy_shares": update.buy_shares,
+        "sell_shares": update.sell_shares,
+        "indicative_price": price(update.indicative_price),
+        "auction_only_price": price(update.auction_only_price),
     }
 
 

@@ -15,32 +15,10 @@ from exchange.validation import fault
 SYMBOL = "ZVZZT"
 OWNERS = [Participant("A", "F1", "M1"), Participant("B", "F1", "M2"), Participant("C", "F2", "M3")]
 VENUES = ["NYSE", "ARCA", "IEX"]
-FEATURES = [
-    "hidden",
-    "reserve",
-    "minimum",
-    "post_only",
-    "partial",
-    "discretion",
-    "stop",
-    "peg",
-    "midpoint",
-    "shown_peg",
-    "quoting_peg",
-    "prevention",
-    "slide",
-    "iso",
-    "immediate",
-    "market",
-    "gtd",
-    "aggressive",
-    "strategy",
-    "attributable",
-    "short",
-    "bands",
-    "latency",
-    "crossing",
-]
+FEATURES = """
+hidden reserve minimum post_only partial discretion stop peg midpoint shown_peg quoting_peg prevention slide iso
+immediate market gtd aggressive strategy attributable short bands latency crossing
+""".split()  # noqa: SIM905
 
 
 @dataclass

@@ -21,6 +21,7 @@ class Twins:
         self.exchange = Exchange(rules, 0)
         self.market = self.exchange.market(SYMBOL)
         self.checkers = Checkers(self.market)
+        self.checkers.check(self.exchange.begin(self.market))
         listing, draw = rules.listings[0], Random(f"{rules.seed}/{SYMBOL}").randint
         self.model = Model(rules.fees, rules.away, draw, listing.previous_close, listing.luld_tier)
         self.now = self.rounds = 0

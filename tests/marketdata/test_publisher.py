@@ -41,7 +41,7 @@ class Feed:
         self.publisher = Publisher({1: ["ZVZZT"], 2: ["IBM"]})
         self.publisher.begin_day(self.now)
         for market in self.exchange.markets.values():
-            self.publisher.publish(market, self.now, self.exchange.opening_events(market))
+            self.publisher.publish(market, self.now, self.exchange.begin(market))
 
     def run(self, command):
         market = self.exchange.markets[command.symbol]

@@ -11,4 +11,13 @@ ACTIONS: Final[tuple[type[Action], ...]] = (
     orders.CancelOrder,
     market.SetAwayQuote,
     market.ReportAwayTrade,
+    market.SetBands,
+    market.DeleteBands,
+    market.RestrictShortSales,
+    market.Halt,
+    market.Resume,
+    market.StartIpo,
+    market.Extend,
+    market.HaltMarket,
+    market.ResumeMarket,
 )

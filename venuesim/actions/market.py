@@ -1,7 +1,7 @@
 """Actions on the market around the book."""
 
 from abc import abstractmethod
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -9,11 +9,13 @@ from exchange import commands
 from exchange.commands import Command
 from exchange.market import Market
 from exchange.terms import ROUND_LOT
+from exchange.times import SECOND
 from venuesim import views
 from venuesim.actions.base import Action, NotFound, Path, market_of
 from venuesim.simulation import Simulation
-from venuesim.values import Price
+from venuesim.values import AnyCase, Price
 
+Seconds = Annotated[float, Field(ge=0, le=86_400)]
 Size = Annotated[int, Field(ge=0, le=1_000_000_000)]
 
 
@@ -52,6 +54,105 @@ class ReportAwayTrade(SymbolAction):
 
     def command(self, market: Market, path: Path) -> Command:
         return commands.AwayTrade(market.symbol, _venue(market, path), self.price, self.size)
+
+
+class SetBands(SymbolAction):
+    """Set the price bands. They hold until they are deleted."""
+
+    route = "PUT /api/symbols/{symbol}/bands"
+    lower: Price
+    upper: Price
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.SetBands(market.symbol, self.lower, self.upper)
+
+
+class DeleteBands(SymbolAction):
+    """Go back to the computed bands, or to none."""
+
+    route = "DELETE /api/symbols/{symbol}/bands"
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.SetBands(market.symbol, None, None)
+
+
+class RestrictShortSales(SymbolAction):
+    """Start or lift the Rule 201 price test."""
+
+    route = "PUT /api/symbols/{symbol}/short-sale-restriction"
+    active: bool = True
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.RestrictShorts(market.symbol, self.active)
+
+
+class Halt(SymbolAction):
+    """Halt a symbol. New orders are rejected, cancels work, and resting orders stay."""
+
+    route = "POST /api/symbols/{symbol}/halt"
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.Halt(market.symbol)
+
+
+class Resume(SymbolAction):
+    """Start the quote-only period that ends a halt. With 0 seconds the symbol reopens at once."""
+
+    route = "POST /api/symbols/{symbol}/resume"
+    seconds: Seconds = 300
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.Resume(market.symbol, round(self.seconds * SECOND))
+
+
+class StartIpo(SymbolAction):
+    """Start an IPO's quote-only period now."""
+
+    route = "POST /api/symbols/{symbol}/ipo"
+    issue_price: Price
+    minutes: Annotated[int, Field(ge=0, le=720)] = 15
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.StartIpo(market.symbol, self.issue_price, self.minutes)
+
+
+class Extend(SymbolAction):
+    """Add to the scheduled end of a quote-only period."""
+
+    route = "POST /api/symbols/{symbol}/extend"
+    seconds: Annotated[Seconds, Field(gt=0)] = 300
+    reason: Annotated[Literal["underwriter", "technical"], AnyCase] = "technical"
+
+    def command(self, market: Market, path: Path) -> Command:
+        return commands.Extend(market.symbol, round(self.seconds * SECOND), self.reason)
+
+
+class HaltMarket(Action):
+    """Halt every symbol."""
+
+    route = "POST /api/halt"
+
+    def apply(self, simulation: Simulation, path: Path) -> Any:
+        for market in simulation.exchange.markets.values():
+            simulation.run(market, commands.Halt(market.symbol))
+        return _statuses(simulation)
+
+
+class ResumeMarket(Action):
+    """Resume every halted symbol, but for those that wait for their IPO."""
+
+    route = "POST /api/resume"
+    seconds: Seconds = 300
+
+    def apply(self, simulation: Simulation, path: Path) -> Any:
+        for market in simulation.exchange.markets.values():
+            if market.halted and (market.offering is None or market.offering.timer is None):
+                simulation.run(market, commands.Resume(market.symbol, round(self.seconds * SECOND)))
+        return _statuses(simulation)
+
+
+def _statuses(simulation: Simulation) -> Any:
+    return {"statuses": {symbol: market.status for symbol, market in simulation.exchange.markets.items()}}
 
 
 def _venue(market: Market, path: Path) -> str:

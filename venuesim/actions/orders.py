@@ -115,7 +115,9 @@ class CancelOrder(Action):
     def apply(self, simulation: Simulation, path: Path) -> Any:
         order = _open_order(simulation, path["id"])
         symbol, own = order.ticket.symbol, order.ticket.owner.name == HOUSE
-        simulation.run(market_of(simulation, symbol), Cancel(symbol, order.id, "", None if own else reasons.ADMIN))
+        simulation.run(
+            market_of(simulation, symbol), Cancel(symbol, order.id, "", None if own else reasons.ADMIN, forced=not own)
+        )
         return _outcome(simulation, order)
 
 

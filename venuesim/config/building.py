@@ -1,21 +1,37 @@
 """A configuration, turned into the plain settings of the layers below."""
 
 from dataclasses import replace
+from datetime import time
 from typing import Any
 
-from exchange.rules import FEES, AwayVenue, Listing, Rules
+from exchange.rules import FEES, AwayVenue, Ipo, Listing, Rules
 from exchange.times import MILLISECOND
 from gateway.settings import Attributes, Settings
+from venuesim.config import model
 from venuesim.config.model import Config, PortAttributes
 
 
 def rules(config: Config) -> Rules:
     return Rules(
-        listings=tuple(Listing(each.symbol, each.previous_close, each.luld_tier) for each in config.symbols),
+        listings=tuple(_listing(each, scheduled=config.clock.schedule) for each in config.symbols),
         fees=replace(FEES[config.venue], **config.fees.model_dump(exclude_none=True)),
-        away=tuple(AwayVenue(each.name, round(each.latency_ms * MILLISECOND)) for each in config.away),
+        away=tuple(
+            AwayVenue(each.name, round(each.latency_ms * MILLISECOND), each.fill_percent, each.fade_percent)
+            for each in config.away
+        ),
         seed=config.seed,
+        scheduled=config.clock.schedule,
     )
+
+
+def _listing(table: model.Listing, *, scheduled: bool) -> Listing:
+    etp, ipo = table.kind == "etp", None
+    if table.ipo is not None:
+        # An ETP's period runs from 08:00 to the open, and no IPO's ends before that.
+        start = table.ipo.start or (time(0) if not scheduled else time(8) if etp else time(9, 15))
+        minutes = (0 if etp and scheduled else 15) if table.ipo.minutes is None else table.ipo.minutes
+        ipo = Ipo(table.ipo.issue_price, start.replace(tzinfo=None), minutes)
+    return Listing(table.symbol, table.previous_close, table.luld_tier, table.listed, etp, ipo)
 
 
 def gateway_settings(config: Config) -> Settings:

@@ -1,26 +1,36 @@
 """Every configuration key, with its default and its bounds."""
 
 from collections import Counter
-from datetime import datetime
+from datetime import datetime, time
 from ipaddress import IPv4Address
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SecretStr, field_validator, model_validator
+from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
 from exchange.ids import MAX_SLOT
 from exchange.rules import AWAY_VENUES
 from exchange.terms import MAX_SIZE
+from exchange.validation import price_fault
 from venuesim.values import AnyCase, Dollars, Price, Strict, Upper
 
 Port = Annotated[int, Field(ge=0, le=65535)]
 Name = Annotated[str, Field(pattern=r"^[!-~]{1,64}$")]
 Symbol = Annotated[str, Upper, Field(pattern=r"^[A-Z0-9][A-Z0-9.+=^#*-]{0,7}$")]
+Percent = Annotated[int, Field(ge=0, le=100)]
 Speed = Annotated[float, Field(ge=0, le=1_000_000)]
-Moment = Annotated[datetime, Field(ge=datetime(1990, 1, 1), le=datetime(2099, 1, 1))]
+
+
+def _within_the_calendar(moment: datetime) -> datetime:
+    if not 1990 <= moment.year <= 2099:
+        raise ValueError("the year must be from 1990 to 2099")
+    return moment
+
+
+Moment = Annotated[datetime, AfterValidator(_within_the_calendar)]
 
 
 class Clock(Strict):
-    schedule: Literal[False] = False
+    schedule: bool = False
     start: Moment | None = None
     speed: Speed = 1
 
@@ -85,6 +95,15 @@ class Fees(Strict):
 class Away(Strict):
     name: Annotated[str, Upper, Field(pattern=r"^[A-Z0-9_-]{1,16}$")]
     latency_ms: Annotated[float, Field(ge=0, le=3_600_000)] = 0
+    fill_percent: Percent = 100
+    fade_percent: Percent = 0
+
+    @field_validator("name")
+    @classmethod
+    def _is_elsewhere(cls, name: str) -> str:
+        if name in ("BATS", "BYXX"):
+            raise ValueError(f"{name} is what reports call this exchange itself")
+        return name
 
 
 class Flow(Strict):
@@ -102,12 +121,39 @@ class Flow(Strict):
         return {"kind": data} if isinstance(data, str) else data
 
 
+class Ipo(Strict):
+    issue_price: Price
+    start: time | None = None
+    minutes: Annotated[int, Field(ge=0, le=720)] | None = None
+
+
 class Listing(Strict):
     symbol: Symbol
     previous_close: Price | None = None
     luld_tier: Annotated[int, Field(ge=1, le=2)] | None = None
     listed: bool = False
+    kind: Annotated[Literal["corporate", "etp"], AnyCase] = "corporate"
+    ipo: Ipo | None = None
     flow: Flow | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_word(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("ipo") is not None:
+            return {"listed": True} | data
+        return {"symbol": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _ipo_can_be_held(self) -> Self:
+        if self.ipo is None:
+            return self
+        if not self.listed:
+            raise ValueError("an IPO needs listed = true")
+        if self.kind == "corporate" and not 15 <= (15 if self.ipo.minutes is None else self.ipo.minutes) <= 30:
+            raise ValueError("a corporate IPO's quote-only period is from 15 to 30 minutes")
+        if fault := price_fault("the issue price", self.ipo.issue_price):
+            raise ValueError(fault)
+        return self
 
 
 def _default_symbols() -> list[Listing]:
@@ -137,4 +183,11 @@ class Config(Strict):
             for name, count in Counter(names).items():
                 if count > 1:
                     raise ValueError(f"{key}: {name} is listed more than once")
+        return self
+
+    @model_validator(mode="after")
+    def _only_bzx_lists(self) -> Self:
+        for each in self.symbols:
+            if each.listed and self.venue != "bzx":
+                raise ValueError(f"symbols: {each.symbol} cannot be listed on BYX, which holds no auctions")
         return self

@@ -1,5 +1,6 @@
 """The HTTP application. Every handler is a coroutine, so it runs between batches on the one loop."""
 
+import asyncio
 import re
 from collections.abc import Callable
 from importlib.metadata import version
@@ -15,6 +16,7 @@ from exchange.commands import CommandError
 from venuesim import views
 from venuesim.actions.base import Action, Call, NotFound, market_of
 from venuesim.actions.catalogue import ACTIONS
+from venuesim.clock import ClockChange
 from venuesim.errors import UserError
 from venuesim.sequencer import Sequencer
 from venuesim.values import in_words
@@ -59,6 +61,20 @@ def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
         """Go back to the configured start. FIX sessions are closed and forgotten."""
         sequencer.reset()
         return status()
+
+    clock_is_moving = asyncio.Lock()
+
+    @app.post("/api/clock")
+    async def move_clock(body: ClockChange) -> views.Json:
+        """Move the clock forward, doing everything that is due on the way; or set its speed."""
+        async with clock_is_moving:
+            sequencer.fix.begin()
+            to = body.destination(sequencer.simulation.now)
+            if to is not None:
+                await sequencer.move_clock(to)
+            if body.speed is not None:
+                sequencer.set_speed(body.speed)
+        return {"time": views.time(sequencer.simulation.now), "speed": sequencer.clock.speed}
 
     @app.get("/api/symbols/{symbol}/book")
     async def book(symbol: str) -> Response:

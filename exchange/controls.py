@@ -1,0 +1,71 @@
+"""Commands about the market around the book: away quotes and trades, bands, restrictions and halts."""
+
+from exchange import bands, halts, short_sales, tape
+from exchange import commands as c
+from exchange.commands import Command, CommandError
+from exchange.events import AwayChanged
+from exchange.market import Market
+from exchange.prices import MAX_PRICE, MIN_PRICE
+from exchange.validation import price_fault
+
+
+def apply(market: Market, command: Command) -> None:
+    if isinstance(command, c.AwayQuote):
+        _quote(market, command)
+    elif isinstance(command, c.AwayTrade):
+        _check_venue(market, command.venue)
+        if not MIN_PRICE <= command.price <= MAX_PRICE:  # a trade may be between ticks
+            _check_price("price", command.price)
+        tape.record(market, command.price, command.size)
+        market.events.append(AwayChanged(command))
+    elif isinstance(command, c.SetBands):
+        _set_bands(market, command.lower, command.upper)
+    elif isinstance(command, c.RestrictShorts):
+        short_sales.set_restriction(market, active=command.active)
+    elif isinstance(command, c.Halt):
+        halts.halt(market)
+    elif isinstance(command, c.Resume):
+        halts.resume(market, command.duration_ns)
+    elif isinstance(command, c.StartIpo):
+        _check_price("issue price", command.issue_price)
+        halts.start_ipo(market, command.issue_price, command.minutes)
+    elif isinstance(command, c.Extend):
+        halts.extend(market, command.duration_ns, halts.EXTENSIONS[command.cause])
+    elif isinstance(command, c.SetAwayVenue):
+        _check_venue(market, command.venue.name)
+        market.venues[command.venue.name] = command.venue
+        if command.venue.down:
+            _quote(market, c.AwayQuote(market.symbol, command.venue.name, None, 0, None, 0))
+    else:
+        raise TypeError(f"no such command: {command}")
+
+
+def _quote(market: Market, quote: c.AwayQuote) -> None:
+    _check_venue(market, quote.venue)
+    _check_price("bid", quote.bid)
+    _check_price("ask", quote.ask)
+    up = not market.venues[quote.venue].down
+    market.away_bids.set(quote.venue, quote.bid if up else None, quote.bid_size)
+    market.away_asks.set(quote.venue, quote.ask if up else None, quote.ask_size)
+    market.limits_changed = market.quote_arrived = True
+    market.events.append(AwayChanged(quote))
+
+
+def _set_bands(market: Market, lower: int | None, upper: int | None) -> None:
+    _check_price("the lower band", lower)
+    _check_price("the upper band", upper)
+    if lower is not None and upper is not None and lower >= upper:
+        raise CommandError("the lower band must be under the upper band")
+    market.luld.fixed = None if lower is None or upper is None else (lower, upper)
+    bands.refresh(market)
+
+
+def _check_price(name: str, price: int | None) -> None:
+    fault = None if price is None else price_fault(name, price)
+    if fault is not None:
+        raise CommandError(fault)
+
+
+def _check_venue(market: Market, venue: str) -> None:
+    if venue not in market.venues:
+        raise CommandError(f"unknown away venue {venue}: there are {', '.join(market.venues) or 'none'}")
