@@ -15,6 +15,7 @@ from marketdata.transmitter import Transmitter
 from venuesim import views
 from venuesim.config.model import Config
 from venuesim.errors import UserError
+from venuesim.flow import making
 from venuesim.ports import Ports, port_of
 from venuesim.sequencer import Sequencer
 from venuesim.web import app
@@ -31,6 +32,7 @@ def serve(config: Config, *, free_ports: bool, on_ready: Callable[[views.Json], 
         from uvloop import new_event_loop
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
+    making.check_recordings(config, making.ROWS_CHECKED_AT_START)
     with ExitStack() as stack:
         ports = Ports(config, stack, free=free_ports)
         with asyncio.Runner(loop_factory=new_event_loop) as runner:

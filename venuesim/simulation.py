@@ -16,8 +16,7 @@ from gateway.reports import Reporter
 from marketdata.publisher import Publisher
 from venuesim.config import building
 from venuesim.config.model import Config
-from venuesim.flow.base import Flow
-from venuesim.flow.random import RandomFlow
+from venuesim.flow import making
 
 Listener = Callable[[Market, int, list[Event]], None]
 
@@ -34,11 +33,7 @@ class Simulation:
         self.last_events: list[Event] = []
         self.commands = 0
         self.house_orders = 0
-        self.flows: list[Flow] = [
-            RandomFlow(self.exchange.markets[each.symbol], self.run, each.flow, config.seed)
-            for each in config.symbols
-            if each.flow is not None
-        ]
+        self.flows = making.flows(config, self.exchange, self.run, now)
         self._flow_agenda = sorted((flow.next_due, index) for index, flow in enumerate(self.flows))
 
     def open(self) -> None:

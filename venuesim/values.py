@@ -33,7 +33,7 @@ class Strict(BaseModel):
                 hint = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(cls.model_fields) or 'none'}"
                 raise PydanticCustomError("unknown_key", "unknown key {key}: {hint}", {"key": ascii(key), "hint": hint})
             if isinstance(data[key], bool) and "bool" not in str(cls.model_fields[key].annotation):
-                raise PydanticCustomError("not_a_switch", "{key} cannot be true or false", {"key": key})
+                raise PydanticCustomError("not_a_switch", "{key}: it cannot be true or false", {"key": key})
         return data
 
 

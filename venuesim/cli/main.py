@@ -52,10 +52,13 @@ def serve(
 
 @app.command()
 def check(file: Path) -> None:
-    """Validate a configuration."""
+    """Validate a configuration, and every row of the recordings that it names."""
     from venuesim.config.loading import load
+    from venuesim.flow.making import check_recordings
 
     config = load(file)
+    for line in check_recordings(config, None):
+        print(printable(line))
     print(f"{file} is valid: {config.venue}, symbols: {len(config.symbols)}, away venues: {len(config.away)}")
 
 

@@ -28,10 +28,14 @@ def load(path: Path | None = None, flags: Table | None = None) -> Config:
     environment = _environment()
     table = _merged(_merged(table, environment), flags or {})
     try:
-        return Config.model_validate(table)
+        config = Config.model_validate(table)
     except ValidationError as error:
         sources = [str(path)] * bool(path) + [f"the {PREFIX}* variables"] * bool(environment)
         raise UserError(f"{' with '.join(sources) or 'the flags'}: {in_words(error.errors())}") from None
+    for listing in config.symbols:
+        for key, file in listing.flow.files().items() if listing.flow and path else ():
+            setattr(listing.flow, key, Path(path or "").parent / file.expanduser())  # beside the configuration
+    return config
 
 
 def _read(path: Path) -> Table:

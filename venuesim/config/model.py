@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import datetime, time
 from ipaddress import IPv4Address
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
@@ -107,7 +108,12 @@ class Away(Strict):
 
 
 class Flow(Strict):
-    kind: Annotated[Literal["random"], AnyCase] = "random"
+    """Random flow, unless it names files to replay."""
+
+    lobster: Path | None = None
+    quotes: Path | None = None
+    trades: Path | None = None
+    timing: Annotated[Literal["recorded", "immediate"], AnyCase] | None = None
     price: Price | None = None
     volatility: Annotated[float, Field(ge=0, le=1)] = 0.005
     spread: Annotated[int, Field(ge=1, le=1000)] = 2
@@ -118,7 +124,22 @@ class Flow(Strict):
     @model_validator(mode="before")
     @classmethod
     def _from_a_word(cls, data: Any) -> Any:
-        return {"kind": data} if isinstance(data, str) else data
+        if isinstance(data, str) and data.strip().lower() != "random":
+            raise ValueError('use "random", or a table such as { lobster = "messages.csv" }')
+        return {} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = self.model_dump(exclude_defaults=True).keys() - self.files().keys()
+        if self.files() and given - {"timing"}:
+            raise ValueError(f"{min(given - {'timing'})} is for random flow, and cannot be combined with files")
+        if not self.files() and self.timing is not None:
+            raise ValueError("timing needs a file to replay: lobster, quotes or trades")
+        return self
+
+    def files(self) -> dict[str, Path]:
+        named = {"lobster": self.lobster, "quotes": self.quotes, "trades": self.trades}
+        return {key: path for key, path in named.items() if path is not None}
 
 
 class Ipo(Strict):

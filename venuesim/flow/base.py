@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from exchange.commands import Command, Participant
 from exchange.market import Market
@@ -22,3 +22,14 @@ class Flow(ABC):
     @abstractmethod
     def step(self, now: int) -> None:
         """Do what is due, and set `next_due`."""
+
+    @abstractmethod
+    def state(self) -> dict[str, Any]:
+        """What a snapshot must keep, as JSON."""
+
+    @abstractmethod
+    def restore(self, state: dict[str, Any]) -> None: ...
+
+    @abstractmethod
+    def postpone(self, now: int, downtime: int) -> None:
+        """The exchange was down until `now`, and nobody traded meanwhile."""

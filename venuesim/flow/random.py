@@ -2,43 +2,80 @@
 
 from math import sqrt
 from random import Random
-from typing import Final
+from typing import Any, Final
 
 from exchange.commands import AwayQuote, Cancel, NewOrder
 from exchange.market import Market
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, capped, tick_behind, to_tick
-from exchange.terms import ROUND_LOT, Routing, Side, Terms, TimeInForce
+from exchange.terms import ROUND_LOT, Peg, Routing, Side, Terms, TimeInForce
 from exchange.times import HOUR, SECOND
 from venuesim.config.model import Flow as Settings
 from venuesim.flow.base import BACKGROUND, Flow, Run
+from venuesim.flow.bidders import AuctionBidders
 
 TRADING_DAY: Final = 6.5 * HOUR
 ORDERS_A_LEVEL: Final = 3  # on average, at most
-MAKER: Final = Terms(routing=Routing.BOOK_ONLY)
+OFF_HOURS_PACE: Final = 0.1
+MAKER: Final = Terms(TimeInForce.GTX, routing=Routing.BOOK_ONLY)
+HIDDEN: Final = Terms(TimeInForce.GTX, routing=Routing.BOOK_ONLY, hidden=True)
+MIDPOINT: Final = Terms(TimeInForce.GTX, peg=Peg.MIDPOINT)
 TAKER: Final = Terms(TimeInForce.IOC, routing=Routing.BOOK_ONLY)
+ROUTING_TAKER: Final = Terms(TimeInForce.IOC)
+_KEPT: Final = ("next_due", "anchor", "fair", "order_ids", "count", "volume_seen")
 
 
 class RandomFlow(Flow):
     def __init__(self, market: Market, run: Run, settings: Settings, seed: int) -> None:
         super().__init__(market, run)
+        listing = market.listing
         self.settings = settings
         self.random = Random(f"{seed}/{market.symbol}/flow")
-        self.anchor = settings.price or market.listing.previous_close or 100 * DOLLAR
+        self.anchor = (
+            settings.price or listing.previous_close or (listing.ipo and listing.ipo.issue_price) or 100 * DOLLAR
+        )
         self.fair = self.anchor
         self.order_ids: list[int] = []
         self.count = 0
         self.volume_seen = 0
+        self.bidders = AuctionBidders(market, self._send, self._cancel_order, self.random, settings.size)
         self._ladders: dict[int, list[int]] = {1: [0], -1: [0]}
 
     def step(self, now: int) -> None:
-        wait = 1 + int(self.random.expovariate(self.settings.rate) * SECOND)
+        market = self.market
+        if market.status in "SAH":
+            self.next_due = now + SECOND if market.status == "H" else max(now + 1, market.timers.next_due)
+            return
+        pace = 1 if market.regular or market.quote_only is not None else OFF_HOURS_PACE
+        wait = 1 + int(self.random.expovariate(self.settings.rate * pace) * SECOND)
         self.next_due = now + wait
+        if market.offering is not None and self.settings.price is None and self.anchor != market.offering.issue_price:
+            self.anchor = self.fair = market.offering.issue_price
         self._drift(wait)
-        self._make_way()
-        self._quote_away()
-        self._fill_ladders()
-        self._act()
-        self.volume_seen = self.market.volume
+        if market.trading:
+            self._make_way()
+            self._quote_away()
+            self._fill_ladders()
+            self._act()
+        self.bidders.step(self._ladders)
+        self.volume_seen = market.volume
+
+    def state(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in _KEPT}
+        return own | {
+            "random": self.random.getstate()[1],
+            "ladders": [self._ladders[1], self._ladders[-1]],
+            "bidders": self.bidders.state(),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name in _KEPT:
+            setattr(self, name, state[name])
+        self.random.setstate((3, tuple(state["random"]), None))
+        self._ladders = {1: state["ladders"][0], -1: state["ladders"][1]}
+        self.bidders.restore(state["bidders"])
+
+    def postpone(self, now: int, downtime: int) -> None:
+        self.next_due = now
 
     def _drift(self, wait: int) -> None:
         market, settings, fair = self.market, self.settings, float(self.fair)
@@ -47,13 +84,14 @@ class RandomFlow(Flow):
             # Others' trades pull the price their way, the more so the more of the book they took.
             fair += min(0.9, traded / (settings.size * settings.depth)) * (market.last_sale - fair)
         days = min(1.0, wait / TRADING_DAY)
-        fair += self.random.gauss(0, settings.volatility * sqrt(days)) * fair + days * (self.anchor - fair)
+        fair += self.random.normalvariate(0, settings.volatility * sqrt(days)) * fair + days * (self.anchor - fair)
         self._centre_on(int(fair + self.random.random()))
 
     def _centre_on(self, fair: int) -> None:
         tick = CENT if fair >= DOLLAR else 1
         room = (self.settings.spread + self.settings.depth + 2) * tick
-        self.fair = min(max(fair, room), MAX_PRICE - room)
+        low, high = (self.market.lower or 0) + room, (self.market.upper or MAX_PRICE) - room
+        self.fair = min(max(fair, low), high) if low <= high else max((low + high) // 2, room)
         bid = to_tick(self.fair - (self.settings.spread - 1) * tick // 2, 1)
         if bid != self._ladders[1][0]:
             ask = to_tick(bid + self.settings.spread * tick, -1)
@@ -73,7 +111,7 @@ class RandomFlow(Flow):
         for sign in (1, -1):
             touch, contra = self._ladders[sign][0], market.side(-sign)
             if contra.ranked.best is not None and sign * (touch - contra.ranked.best) >= 0:
-                self._enter(sign, self.settings.size * 4, touch, TAKER)
+                self._send(sign, self.settings.size * 4, touch, TAKER, 0)
             if contra.shown.best is not None and sign * (touch - contra.shown.best) >= 0:
                 # An order too large to trade away holds the price.
                 self._centre_on(self.fair + tick_behind(contra.shown.best, sign) - touch)
@@ -84,7 +122,7 @@ class RandomFlow(Flow):
         for order_id in self.order_ids:
             order = market.orders.get(order_id)
             if order is not None:
-                ladder, price = self._ladders[order.sign], order.ticket.limit or 0
+                ladder, price = self._ladders[order.sign], order.ticket.limit or self._ladders[order.sign][0]
                 if order.sign * (price - ladder[0]) <= 0 and abs(price - ladder[0]) <= 2 * abs(ladder[-1] - ladder[0]):
                     kept.append(order_id)
                 else:
@@ -117,27 +155,36 @@ class RandomFlow(Flow):
     def _act(self) -> None:
         sign, draw = self.random.choice((1, -1)), self.random.random()
         if draw < 0.25:
-            self._enter(sign, self._size(), self._ladders[-sign][0], TAKER)
+            self._send(sign, self._size(), self._ladders[-sign][0], ROUTING_TAKER if draw < 0.04 else TAKER, 0)
+        elif draw < 0.29:
+            self._make(sign, self._near(sign), HIDDEN)
+        elif draw < 0.32:
+            self._make(sign, None, MIDPOINT)
+        elif draw < 0.36:
+            self._make(sign, self._near(sign), MAKER, max_floor=ROUND_LOT)
         elif draw < 0.75:
             self._make(sign, self._near(sign), MAKER)
         elif self.order_ids:
-            self._cancel(self.random.randrange(len(self.order_ids)))
+            self._cancel_order(self.order_ids.pop(self.random.randrange(len(self.order_ids))))
 
-    def _make(self, sign: int, price: int, terms: Terms) -> None:
+    def _make(self, sign: int, price: int | None, terms: Terms, max_floor: int = 0) -> None:
         if len(self.order_ids) >= 2 * self.settings.depth * ORDERS_A_LEVEL:
-            self._cancel(0)
-        self.order_ids.append(self.market.last_order_id + 1)
-        self._enter(sign, self._size(), price, terms)
+            self._cancel_order(self.order_ids.pop(0))
+        self.order_ids.append(self._send(sign, self._size() + 3 * max_floor, price, terms, max_floor))
 
-    def _cancel(self, index: int) -> None:
-        order_id = self.order_ids.pop(index)
+    def _cancel_order(self, order_id: int) -> None:
         if order_id in self.market.orders:
             self.run(self.market, Cancel(self.market.symbol, order_id, ""))
 
-    def _enter(self, sign: int, size: int, price: int | None, terms: Terms) -> None:
+    def _send(self, sign: int, size: int, price: int | None, terms: Terms, max_floor: int) -> int:
+        """Enter an order, and return its id."""
+        market, side = self.market, Side.BUY if sign > 0 else Side.SELL
         self.count += 1
-        side = Side.BUY if sign > 0 else Side.SELL
-        self.run(self.market, NewOrder(self.market.symbol, BACKGROUND, f"F{self.count}", side, size, price, terms))
+        order_id = market.last_order_id + 1
+        self.run(
+            market, NewOrder(market.symbol, BACKGROUND, f"F{self.count}", side, size, price, terms, "", None, max_floor)
+        )
+        return order_id
 
     def _near(self, sign: int) -> int:
         """A price of the ladder, most often at or close to the touch."""
