@@ -40,13 +40,14 @@ class Ladder:
 
 
 class BookSide:
-    __slots__ = ("depth", "levels", "pegged", "ranked", "round_lots", "shown", "sign")
+    __slots__ = ("depth", "levels", "pegged", "ranked", "round_lots", "shown", "sign", "touched")
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.levels: dict[int, dict[int, Queue]] = {}  # ranked price, then priority class
         self.depth: dict[int, int] = {}  # shown price to shown size
         self.pegged: dict[int, int] = {}  # the part of `depth` that displayed pegs make up
+        self.touched: set[int] | None = None  # shown prices that changed, while somebody watches
         self.ranked = Ladder(sign)
         self.shown = Ladder(sign)
         self.round_lots = Ladder(sign)
@@ -89,6 +90,8 @@ class BookSide:
         price = order.shown_price
         before = self.depth.get(price, 0)
         after = before + change
+        if self.touched is not None:
+            self.touched.add(price)
         if not after:
             del self.depth[price]
             self.shown.remove(price)

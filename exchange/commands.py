@@ -1,10 +1,14 @@
 """Everything that can change a symbol's market."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from exchange.reasons import Reason
 from exchange.rules import AwayVenue
 from exchange.terms import PLAIN, Side, Terms
+
+if TYPE_CHECKING:
+    from exchange.orders import Order
 
 
 @dataclass(frozen=True)
@@ -117,6 +121,22 @@ class SetAwayVenue(Command):
     """Change how an away venue behaves."""
 
     venue: AwayVenue
+
+
+@dataclass(slots=True)
+class Execution:
+    id: int
+    symbol: str
+    time: int
+    size: int
+    price: int
+    venue: str | None
+    parties: "list[tuple[Order, str, int]]"  # each order, with its liquidity indicator and its fee
+
+
+@dataclass(slots=True)
+class Bust(Command):
+    execution: Execution
 
 
 class CommandError(ValueError):

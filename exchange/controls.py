@@ -1,6 +1,6 @@
 """Commands about the market around the book: away quotes and trades, bands, restrictions and halts."""
 
-from exchange import bands, halts, short_sales, tape
+from exchange import bands, busts, halts, short_sales, tape
 from exchange import commands as c
 from exchange.commands import Command, CommandError
 from exchange.events import AwayChanged
@@ -31,6 +31,8 @@ def apply(market: Market, command: Command) -> None:
         halts.start_ipo(market, command.issue_price, command.minutes)
     elif isinstance(command, c.Extend):
         halts.extend(market, command.duration_ns, halts.EXTENSIONS[command.cause])
+    elif isinstance(command, c.Bust):
+        busts.bust(market, command)
     elif isinstance(command, c.SetAwayVenue):
         _check_venue(market, command.venue.name)
         market.venues[command.venue.name] = command.venue

@@ -6,7 +6,7 @@ from exchange import admission, matching, moves, pegs, protection, reasons, rout
 from exchange.commands import NewOrder
 from exchange.events import Accepted, Rejected
 from exchange.market import Market
-from exchange.orders import DONE, Order
+from exchange.orders import Order
 from exchange.prices import capped, furthest
 from exchange.reasons import Reason
 from exchange.terms import SUPPLEMENTAL
@@ -24,7 +24,7 @@ def submit(market: Market, ticket: NewOrder) -> None:
             reason = reasons.CONVERTED.saying(f"in an IPO {', '.join(changes)}") if changes else reason
     order, terms = Order(market.next_order_id(), ticket), ticket.terms
     if fault is not None:
-        order.leaves, order.place = 0, DONE
+        order.reject()
         market.events.append(Rejected(order, fault))
         return
     market.orders[order.id] = order

@@ -60,7 +60,7 @@ class Rejected(Report):
     __slots__ = ()
 
 
-class Filled(Report):
+class Traded(Report):
     __slots__ = ("execution_id", "fee", "liquidity", "price", "size", "venue")
 
     def __init__(self, order: Order, reason: Reason, trade: "Trade", liquidity: str, fee: int) -> None:
@@ -71,6 +71,14 @@ class Filled(Report):
         self.venue = trade.venue
         self.liquidity = liquidity
         self.fee = fee  # for the whole fill
+
+
+class Filled(Traded):
+    __slots__ = ()
+
+
+class Busted(Traded):
+    __slots__ = ()
 
 
 class Cancelled(Report):
@@ -233,4 +241,10 @@ class AuctionHeld(Event):
     kind: str
     price: int | None  # the official price, even if nothing matched
     shares: int
+    reason: Reason
+
+
+@dataclass(slots=True)
+class TradeBroken(Event):
+    execution_id: int
     reason: Reason

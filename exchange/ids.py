@@ -6,6 +6,7 @@ Each symbol owns a slot, the leading digits of its ids, so that it counts on its
 from typing import Final
 
 MAX_SLOT: Final = 36**3 - 1
+SLOTS_PER_UNIT: Final = 36**2  # so that exchanges that start at different feed units share no id
 ORDERS_PER_SLOT: Final = 36**9
 EXECUTIONS_PER_SLOT: Final = 36**5
 

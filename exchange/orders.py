@@ -15,6 +15,8 @@ QUEUED: Final = "queued"
 AWAY: Final = "away"
 DONE: Final = "done"
 
+NEVER_ACCEPTED: Final = -1  # a rejected order's stamp
+
 
 class PegPrice(NamedTuple):
     wanted: int
@@ -53,6 +55,9 @@ class Order:
         self.feed_id = order_id
         self.shown = 0
         self.shown_price = 0
+
+    def reject(self) -> None:
+        self.leaves, self.place, self.stamp = 0, DONE, NEVER_ACCEPTED
 
     def full_price(self) -> int:
         """A limit order's limit with all of its discretion."""

@@ -33,6 +33,11 @@ class Timers:
             self.pending.discard(timer)
             self.next_due = self.pending[0].due if self.pending else NEVER
 
+    def restore(self, count: int, timers: list[Timer]) -> None:
+        self.count = count
+        self.pending.update(timers)
+        self.next_due = self.pending[0].due if self.pending else NEVER
+
     def pop(self) -> Timer:
         timer = self.pending[0]
         self.cancel(timer)

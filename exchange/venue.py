@@ -9,6 +9,7 @@ from exchange.ids import ORDERS_PER_SLOT
 from exchange.market import Market
 from exchange.orders import Order
 from exchange.rules import Rules
+from exchange.salvage import salvage
 from exchange.times import NEVER
 
 
@@ -55,6 +56,10 @@ class Exchange:
             heappop(agenda)
         return NEVER
 
+    def due_market(self) -> Market:
+        """Whose timer `next_due` just named."""
+        return self.markets[self._agenda[0][1]]
+
     def fire_timer(self) -> tuple[Market, list[Event]]:
         """Run the timer that `next_due` just named."""
         market = self.markets[heappop(self._agenda)[1]]
@@ -62,9 +67,18 @@ class Exchange:
         self._book(market)
         return market, events
 
+    def salvage(self, market: Market, command: Command | None) -> list[Event]:
+        """Call it when a command or a timer has raised what it should not."""
+        events = salvage(market, command)
+        self._book(market)
+        return events
+
+    def make_agenda(self) -> None:
+        dues = [(market.timers.next_due, market.symbol) for market in self.markets.values()]
+        self._agenda = sorted([entry for entry in dues if entry[0] != NEVER])
+
     def _book(self, market: Market) -> None:
         if len(self._agenda) > 1000 + 2 * len(self.markets):
-            dues = [(each.timers.next_due, each.symbol) for each in self.markets.values()]
-            self._agenda = sorted([entry for entry in dues if entry[0] != NEVER])
+            self.make_agenda()
         elif market.timers.next_due != NEVER:
             heappush(self._agenda, (market.timers.next_due, market.symbol))

@@ -5,6 +5,7 @@ from typing import Final
 
 from exchange.commands import Participant
 from exchange.orders import Order
+from exchange.recent import Recent
 from gateway.session import Session
 from gateway.style import Style
 
@@ -25,17 +26,22 @@ class Position:
     fees: int = 0
 
 
+def participant(session: Session) -> Participant:
+    firm = session.attributes.firm or session.name
+    return Participant(session.name, firm, session.attributes.mpid or firm)
+
+
 class Account:
     def __init__(self, session: Session, style: Style) -> None:
-        name, attributes = session.name, session.attributes
-        self.name = name
+        self.name = session.name
         self.session = session
-        self.attributes = attributes
+        self.attributes = session.attributes
         self.style = style
-        firm = attributes.firm or name
-        self.owner = Participant(name, firm, attributes.mpid or firm)
+        self.owner = participant(session)
         self.open: dict[str, Order] = {}  # by ClOrdID, a pending replace's included
         self.positions: dict[str, Position] = {}
+        self.drop_copies: list[Account] = []  # the firm's
+        self.connected = False
 
     def book_fill(self, symbol: str, shares: int, price: int, fee: int) -> None:
         position = self.positions.get(symbol)
@@ -46,24 +52,5 @@ class Account:
         position.fees += fee
 
 
-class Ended:
-    """The orders that ended last, so that a late request hears "too late" and not "unknown"."""
-
-    def __init__(self) -> None:
-        self.newer: dict[tuple[str, str], tuple[Order, str]] = {}
-        self.older: dict[tuple[str, str], tuple[Order, str]] = {}
-
-    def add(self, name: str, client_id: str, order: Order, status: str) -> None:
-        if len(self.newer) >= REMEMBERED_ORDERS:
-            self.newer, self.older = {}, self.newer
-        self.newer[name, client_id] = (order, status)
-
-    def named(self, name: str, client_id: str) -> tuple[Order, str] | None:
-        return self.newer.get((name, client_id)) or self.older.get((name, client_id))
-
-    def numbered(self, name: str, order_id: int) -> tuple[Order, str] | None:
-        for generation in (self.newer, self.older):
-            for found in reversed(generation.values()):
-                if found[0].id == order_id:
-                    return found if found[0].ticket.owner.name == name else None
-        return None
+# The orders that ended last, with their OrdStatus, so that a late request hears "too late" and not "unknown".
+Ended = Recent[tuple[str, str], tuple[Order, str]]

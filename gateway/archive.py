@@ -3,9 +3,12 @@
 It commits nothing itself, so that its rows join the transaction of whoever owns the database.
 """
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from typing import Final
+
+log: Final = logging.getLogger("venuesim.fix")
 
 SCHEMA: Final = """
 CREATE TABLE IF NOT EXISTS sent (
@@ -15,29 +18,66 @@ CREATE TABLE IF NOT EXISTS sent (
     PRIMARY KEY (series, last)
 )
 """
+_GATHERED_BYTES: Final = 1 << 18
+MAX_TEMPORARY_BYTES: Final = 2**31
 
 
 class Archive:
     def __init__(self, database: sqlite3.Connection | None = None) -> None:
         """With no database, a temporary one that spills to disk and vanishes with the process."""
+        self.error: sqlite3.Error | None = None  # for the owner to find before it commits
+        self._temporary = database is None
         if database is None:
             database = sqlite3.connect("", isolation_level=None)
-            database.execute("PRAGMA journal_mode = OFF")
-            database.execute(SCHEMA)
+            database.executescript(f"PRAGMA page_size = 16384; PRAGMA journal_mode = MEMORY; {SCHEMA}")
         self._database = database
+        self._rows: list[tuple[int, int, bytes]] = []
+        self._gathered = self._total = 0
 
     def add(self, series: int, last: int, frames: bytes) -> None:
-        self._database.execute("INSERT OR REPLACE INTO sent VALUES (?, ?, ?)", (series, last, frames))
+        self._rows.append((series, last, frames))
+        self._gathered += len(frames)
+        if self._gathered > _GATHERED_BYTES and self._temporary:
+            self.write()
+
+    def write(self) -> None:
+        rows, self._rows = self._rows, []
+        self._total, self._gathered = self._total + self._gathered, 0
+        try:
+            self._database.executemany("INSERT OR REPLACE INTO sent VALUES (?, ?, ?)", rows)
+            if self._temporary and self._total > MAX_TEMPORARY_BYTES:
+                self._forget_the_oldest()
+        except sqlite3.Error as error:
+            if self._temporary and self.error is None:
+                log.error("cannot keep sent messages in a temporary file (%s): resends will skip them", error)
+            self.error = error
 
     def run_from(self, series: int, number: int) -> tuple[int, bytes] | None:
         """The first run that has `number` or a later one, with the number of its last message."""
+        if self._rows:
+            self.write()
         query = "SELECT last, frames FROM sent WHERE series = ? AND last >= ? ORDER BY last LIMIT 1"
         row: tuple[int, bytes] | None = self._database.execute(query, (series, number)).fetchone()
         return row
 
     def runs_with(self, series: int, first: int, text: bytes) -> Iterator[bytes]:
+        if self._rows:
+            self.write()
         query = "SELECT frames FROM sent WHERE series = ? AND last >= ? AND instr(frames, ?)"
         return (row[0] for row in self._database.execute(query, (series, first, text)))
 
-    def drop(self, series: int, last: int = 2**62) -> None:
-        self._database.execute("DELETE FROM sent WHERE series = ? AND last <= ?", (series, last))
+    def drop(self, series: int) -> None:
+        """Nobody can ask for these again. A data directory keeps them all the same, for its FIX logs."""
+        if self._temporary:
+            self.write()
+            size = self._database.execute("SELECT total(length(frames)) FROM sent WHERE series = ?", (series,))
+            self._total -= int(size.fetchone()[0])
+            self._database.execute("DELETE FROM sent WHERE series = ?", (series,))
+
+    def _forget_the_oldest(self) -> None:
+        for row, size in self._database.execute(
+            "SELECT rowid, length(frames) FROM sent ORDER BY rowid LIMIT 5000"
+        ).fetchall():
+            if self._total > MAX_TEMPORARY_BYTES:
+                self._database.execute("DELETE FROM sent WHERE rowid = ?", (row,))
+                self._total -= size

@@ -28,6 +28,7 @@ DATA_TAGS: Final = {
     "621": "622",
 }
 
+_SECRETS: Final = frozenset(("95", "96", "554", "925"))
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
@@ -46,11 +47,12 @@ class TooLarge(Exception):
 class Layout:
     """A sequence of tags. Clients send few of them, so what follows from one is worked out once."""
 
-    __slots__ = ("delimiters", "tags")
+    __slots__ = ("delimiters", "has_secrets", "tags")
 
     def __init__(self, tags: tuple[str, ...]) -> None:
         self.tags = tags
         self.delimiters = b"=\x01" * len(tags)
+        self.has_secrets = not _SECRETS.isdisjoint(tags)
 
 
 class Message:
@@ -64,6 +66,12 @@ class Message:
         self.values = values
         self.fields: dict[str, str] = dict(zip(layout.tags, values))  # noqa: B905 - strict= is slow
         self.kind = values[2]
+
+    def without_secrets(self) -> bytes:
+        """As it may be logged or stored."""
+        if not self.layout.has_secrets:
+            return self.raw
+        return "".join([f"{tag}={value}\x01" for tag, value in self.pairs() if tag not in _SECRETS]).encode("latin-1")
 
     def every(self, tag: str) -> list[str]:
         return [value for each, value in self.pairs() if each == tag]

@@ -3,27 +3,26 @@
 Given the same messages and times it does the same, so the journal can be run through it again.
 """
 
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from exchange import reasons
 from exchange.commands import Cancel, Command, Replace
 from exchange.ids import parse_id
 from exchange.market import Market
-from exchange.orders import Order
+from exchange.orders import QUEUED, Order
 from exchange.reasons import Reason
 from exchange.terms import SIGNS
 from exchange.venue import Exchange
 from gateway import tickets
-from gateway.accounts import NEW, PARTLY_FILLED, Account
+from gateway.accounts import NEW, PARTLY_FILLED, Account, participant
 from gateway.codec import Message
 from gateway.instructions import InstructionCache, Unacceptable, invalid
-from gateway.reports import Reporter, refusal
+from gateway.reports import Reporter, on_behalf_of, refusal
 from gateway.session import Session, mirror
 from gateway.style import Style
-
-_ECHOED_IN_A_REJECT: Final = ("55", "65", "54", "38", "44", "1")
 
 
 class TurnedAway(NamedTuple):
@@ -34,9 +33,20 @@ class TurnedAway(NamedTuple):
     reason: Reason
 
 
+class Interference(ABC):
+    """Where injected faults get their say."""
+
+    @abstractmethod
+    def rejection(self, session: str, symbol: str) -> Reason | None: ...
+
+    @abstractmethod
+    def before_cancel(self, order: Order) -> None: ...
+
+
 class Desk:
     def __init__(self, exchange: Exchange, reporter: Reporter, run: Callable[[Market, Command], None]) -> None:
         self.turned_away: deque[TurnedAway] = deque(maxlen=1000)
+        self.interference: Interference | None = None
         self._exchange = exchange
         self._reporter = reporter
         self._run = run
@@ -45,27 +55,88 @@ class Desk:
 
     def admit(self, session: Session) -> Account:
         """Open the session's account at its first logon. A later one may change the FIX version."""
-        attributes = session.attributes
-        key = (session.version, attributes.timestamp_digits, attributes.venue_tags)
-        style = self._styles.setdefault(key, Style(key[0], key[1], venue_tags=key[2]))
-        account = self._reporter.accounts.setdefault(session.name, Account(session, style))
-        account.style = style
+        accounts = self._reporter.accounts
+        account = accounts.get(session.name)
+        if account is None:
+            account = accounts[session.name] = Account(session, self._style(session))
+            for each in accounts.values() if session.attributes.drop_copy else [account]:
+                self._find_drop_copies(each)
+        account.style, account.connected = self._style(session), True
         return account
 
-    def handle(self, account: Account, message: Message, now: int) -> None:
+    def refresh_accounts(self) -> None:
+        """The sessions' port attributes have changed."""
+        accounts = self._reporter.accounts.values()
+        for each in accounts:
+            each.attributes, each.style, each.owner = (
+                each.session.attributes,
+                self._style(each.session),
+                participant(each.session),
+            )
+        for each in accounts:
+            self._find_drop_copies(each)
+
+    def _style(self, session: Session) -> Style:
+        key = (session.version, session.attributes.timestamp_digits, session.attributes.venue_tags)
+        return self._styles.setdefault(key, Style(key[0], key[1], venue_tags=key[2]))
+
+    def _find_drop_copies(self, account: Account) -> None:
+        others = [
+            each for each in self._reporter.accounts.values() if each.attributes.drop_copy and each is not account
+        ]
+        account.drop_copies = [each for each in others if each.owner.firm == account.owner.firm]
+
+    def part(self, account: Account) -> None:
+        """The session's connection has ended."""
+        account.connected = False
+        if account.attributes.cancel_on_disconnect:
+            self._withdraw_all(list(account.open.values()), reasons.ADMIN.saying("cancelled on disconnect"))
+
+    def handle(self, account: Account, message: Message, now: int, *, throttled: bool = False) -> None:
         kind = message.kind
         if kind == "D":
             try:
+                if throttled:
+                    raise Unacceptable(_too_fast(account))
                 self._enter(account, message)
             except Unacceptable as fault:
                 self._reject(account, message.fields, fault.reason, now)
         elif kind == "H":
             self._tell_status(account, message.fields, now)
+        elif kind == "q":
+            self._cancel_many(account, message.fields, now)
         else:
-            self._amend(account, message.fields, replace=kind == "G")
+            self._amend(account, message.fields, replace=kind == "G", throttled=throttled)
+
+    def _withdraw_all(self, orders: list[Order], reason: Reason) -> int:
+        """Return how many are cancelled, or will be once they are back from an away venue."""
+        count = 0
+        for order in {order.id: order for order in orders}.values():
+            if order.leaves and not order.terms.immediate:
+                self.withdraw(order, reason)
+                count += order.place != QUEUED  # an auction's cut-off holds it there
+        return count
+
+    def _cancel_many(self, account: Account, fields: dict[str, str], now: int) -> None:
+        scope, symbol = fields["530"], fields.get("55", "") + ("." + fields["65"] if "65" in fields else "")
+        side = tickets.SIDES.get(fields.get("54", ""))
+        if scope not in "17" or ("54" in fields and side is None):
+            outcome = (
+                "531=0\x01532=0\x0158=cancel by symbol (530=1) or everything (530=7), on Side (54) 1, 2 or both\x01"
+            )
+        elif scope == "1" and symbol not in self._exchange.markets:
+            outcome = f"531=0\x01532=1\x0158=unknown symbol {symbol[:32]}\x01"
+        else:
+            orders = [order for order in account.open.values() if scope == "7" or order.ticket.symbol == symbol]
+            orders = [order for order in orders if side is None or order.sign == SIGNS[side]]
+            outcome = f"531={scope}\x01533={self._withdraw_all(orders, reasons.REQUESTED.saying('mass cancel'))}\x01"
+        body = f"11={fields['11']}\x0137={self._reporter.exec_id(0)}\x01530={scope}\x01{outcome}"
+        self._reporter.send(account, "r", f"{body}60={account.style.stamper.text(now)}\x01", mirror(fields))
 
     def _enter(self, account: Account, message: Message) -> None:
         fields, attributes = message.fields, account.attributes
+        if attributes.drop_copy is not None:
+            raise Unacceptable(reasons.ADMIN.saying("a drop copy session cannot send orders"))
         self._check_client_id(account, fields["11"])
         instructions = self._instructions[attributes.single_min_qty].read(message)
         symbol = fields["55"] + instructions.suffix
@@ -77,6 +148,8 @@ class Desk:
         if len(account.open) >= attributes.max_open_orders:
             words = f"too many open orders: this port's limit is {attributes.max_open_orders}"
             raise Unacceptable(reasons.TOO_MANY_ORDERS.saying(words))
+        if self.interference is not None and (reason := self.interference.rejection(account.name, symbol)):
+            raise Unacceptable(reason)
         self._run(market, ticket)
 
     def _check_client_id(self, account: Account, client_id: str) -> None:
@@ -98,13 +171,21 @@ class Desk:
             order_id = parse_id(fields.get("37", ""))
             order = None if order_id is None else self._exchange.order(order_id)
             if order is None or order.ticket.owner.name != account.name:
-                ended = self._reporter.ended
-                found = ended.named(account.name, client_id)
-                return found if found or order_id is None else ended.numbered(account.name, order_id)
+                found = self._reporter.ended.get((account.name, client_id))
+                if found is not None or order_id is None:
+                    return found
+                ended = self._reporter.ended.latest_first()
+                return next(
+                    (each for each in ended if each[0].id == order_id and each[0].ticket.owner.name == account.name),
+                    None,
+                )
         return order, PARTLY_FILLED if order.filled else NEW
 
-    def _amend(self, account: Account, fields: dict[str, str], *, replace: bool) -> None:
+    def _amend(self, account: Account, fields: dict[str, str], *, replace: bool, throttled: bool) -> None:
         found = self._find(account, fields, "41")
+        if self.interference is not None and found is not None and not replace:
+            self.interference.before_cancel(found[0])
+            found = self._find(account, fields, "41")
         try:
             if found is None:
                 named = "41" in fields or "37" in fields
@@ -114,11 +195,16 @@ class Desk:
             if not order.leaves:
                 raise Unacceptable(reasons.TOO_LATE)
             _check_same_order(order, fields)
+            if replace and throttled:
+                raise Unacceptable(_too_fast(account))
             request = self._replace(account, fields, order) if replace else self._cancel(account, fields, order)
         except Unacceptable as fault:
             self._refuse(account, fields, found, refusal(account.style, fault.reason, replace=replace))
-            if replace and fields.get("9619") == "Y" and found is not None and found[0].leaves:
-                self.withdraw(found[0], reasons.REQUESTED.saying("the replace was refused"))
+            too_fast = fault.reason.code == reasons.RATE_LIMIT.code
+            if replace and (too_fast or fields.get("9619") == "Y") and found is not None:
+                self._withdraw_all(
+                    [found[0]], fault.reason if too_fast else reasons.REQUESTED.saying("the replace was refused")
+                )
             return
         self._run(self._exchange.markets[request.symbol], request)
 
@@ -145,24 +231,19 @@ class Desk:
 
     def _reject(self, account: Account, fields: dict[str, str], reason: Reason, now: int) -> None:
         self.turned_away.append(TurnedAway(now, account.name, fields["11"][:80], fields["55"][:32], reason))
-        self._send_reject(account, fields, f"{account.style.new}150=8\x01", reason, now)
-
-    def _send_reject(self, account: Account, fields: dict[str, str], kind: str, reason: Reason, now: int) -> None:
-        style, given = account.style, {"11": "NONE", "55": "NONE", "54": "7"} | fields
-        echo = "".join([f"{tag}={given[tag]}\x01" for tag in _ECHOED_IN_A_REJECT if tag in given])
-        body = (
-            f"11={given['11']}\x0117={self._reporter.exec_id(0)}\x01{kind}39=8\x0137=NONE\x01{echo}"
-            f"151=0\x0114=0\x016=0\x0160={style.stamper.text(now)}\x01{style.rejection(reason)}"
-        )
-        self._reporter.send(account, "8", body, mirror(fields))
+        exec_id = self._reporter.exec_id(0)
+        for each in [account, *[copy for copy in account.drop_copies if copy.attributes.drop_copy == "all"]]:
+            body = each.style.turned_away(fields, exec_id, f"{each.style.new}150=8\x01", reason, now)
+            self._reporter.send(each, "8", body, mirror(fields) if each is account else on_behalf_of(account, each))
 
     def _tell_status(self, account: Account, fields: dict[str, str], now: int) -> None:
         style, found = account.style, self._find(account, fields, "11")
         asked = f"790={fields['790']}\x01" if style.is_44 and "790" in fields else ""
         if found is None:
             kind = f"150=I\x01{asked}" if style.is_44 else "20=3\x01150=8\x01"
-            known = {tag: fields[tag] for tag in fields.keys() - {"38", "44"}}  # unchecked in this message
-            self._send_reject(account, known, kind, reasons.UNKNOWN_ORDER, now)
+            known: dict[str, str] = {tag: fields[tag] for tag in ("11", "55", "65", "54", "1") if tag in fields}
+            body = style.turned_away(known, self._reporter.exec_id(0), kind, reasons.UNKNOWN_ORDER, now)
+            self._reporter.send(account, "8", body, mirror(fields))
             return
         order, status = found
         ticket = order.ticket
@@ -173,6 +254,12 @@ class Desk:
         state = style.order(order.id, ticket, order.leaves, order.filled, order.notional, now)
         body = f"11={ticket.client_id}\x0117={self._reporter.exec_id(market.slot)}\x01{kind}39={status}\x01{state}"
         self._reporter.send(account, "8", body, mirror(fields))
+
+
+def _too_fast(account: Account) -> Reason:
+    return reasons.RATE_LIMIT.saying(
+        f"above this port's limit of {account.attributes.max_messages_per_second} messages a second"
+    )
 
 
 def _check_same_order(order: Order, fields: dict[str, str]) -> None:

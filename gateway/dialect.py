@@ -44,11 +44,24 @@ _INBOUND: Final = {
     "F": ("OrderCancelRequest", f"11! 41 37 55 65 54 38 40 44 99 1 60 {_TEXT}"),
     "G": ("OrderCancelReplaceRequest", f"11! 41 37 55 54 40 9619 {_ORDER}"),
     "H": ("OrderStatusRequest", "11 37 55 65 54 1 790"),
+    "V": ("MarketDataRequest", "262! 263! 264 265 266 267[269] 146[55 65]"),
+    "e": ("SecurityStatusRequest", "324! 55! 65 263!"),
+    "g": ("TradingSessionStatusRequest", "335! 336 263!"),
+    "q": ("OrderMassCancelRequest", f"11! 530! 55 65 54 60 {_TEXT}"),
+    "x": ("SecurityListRequest", "320! 559! 55 263"),
     "j": ("BusinessMessageReject", f"45 372! 379 380! {_TEXT}"),
 }
 _OUTBOUND: Final = {
     "8": ("ExecutionReport", _VENUE_REPORT),
     "9": ("OrderCancelReject", "37! 11! 41! 39! 434! 102 60 58"),
+    "W": ("MarketDataSnapshotFullRefresh", "262 55! 268![269 270 271]"),
+    "X": ("MarketDataIncrementalRefresh", "262 268![279 269 278 55 270 271]"),
+    "Y": ("MarketDataRequestReject", "262! 281 58"),
+    "f": ("SecurityStatus", "324 55! 107 325 326 60 58"),
+    "h": ("TradingSessionStatus", "335 336! 325 340!"),
+    "r": ("OrderMassCancelReport", "11 37! 530! 531! 532 533 55 54 60 58"),
+    "y": ("SecurityList", "320! 322! 560! 393 893 146[55]"),
+    "UCC": ("TradeCancelCorrect", _VENUE_REPORT),
 }
 _ONLY_IN_44: Final = frozenset("qrxy")
 

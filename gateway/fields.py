@@ -66,6 +66,7 @@ _BOTH: Final = """
 100 ExDestination EXCHANGE
 102 CxlRejReason INT
 103 OrdRejReason INT
+107 SecurityDesc STRING
 108 HeartBtInt INT
 110 MinQty QTY
 111 MaxFloor QTY
@@ -102,7 +103,6 @@ _BOTH: Final = """
 269 MDEntryType CHAR
 270 MDEntryPx PRICE
 271 MDEntrySize QTY
-275 MDMkt EXCHANGE
 278 MDEntryID STRING
 279 MDUpdateAction CHAR 0 1 2
 281 MDReqRejReason CHAR
@@ -111,8 +111,6 @@ _BOTH: Final = """
 324 SecurityStatusReqID STRING
 325 UnsolicitedIndicator BOOLEAN
 326 SecurityTradingStatus INT
-332 HighPx PRICE
-333 LowPx PRICE
 335 TradSesReqID STRING
 336 TradingSessionID STRING
 340 TradSesStatus INT
@@ -166,7 +164,7 @@ _IN_44: Final = f"""
 393 TotNoRelatedSym INT
 464 TestMessageIndicator BOOLEAN
 528 OrderCapacity CHAR
-530 MassCancelRequestType CHAR
+530 MassCancelRequestType CHAR 1 2 3 4 5 6 7
 531 MassCancelResponse CHAR
 532 MassCancelRejectReason STRING
 533 TotalAffectedOrders INT

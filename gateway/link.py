@@ -25,7 +25,13 @@ class Application(Protocol):
 
     def received(self, session: Session, message: Message) -> None: ...
 
+    def noted(self, session: Session, message: Message) -> None:
+        """A message that the session layer deals with itself."""
+
     def logged_off(self, session: Session) -> None: ...
+
+    def catch_up(self) -> None:
+        """Send all that earlier messages caused, since a Heartbeat is about to say that it has been."""
 
 
 class Link:
@@ -158,12 +164,14 @@ class Link:
             return
         self.session = session
         self._checker = CHECKERS[session.version, session.attributes.strict_tags]
-        self._answer_logon(session, logon, number)
         self._application.logged_on(session)
+        self._application.noted(session, logon)
+        session.note(logon)
+        self._answer_logon(session, logon, number)
 
     def _restart(self, session: Session) -> None:
         if session.next_out > 1 or session.next_in > 1:
-            session.restart(self._roster.next_series())
+            session.restart()
         self._early.clear()
         self._early_bytes = self._asked_to = 0
 
@@ -172,7 +180,6 @@ class Link:
         interval = min(max(int(fields["108"]), 0), 86_400)
         self._interval_ns, self._heard_ns = interval * SECOND, self._post.wall_ns
         session.sub_ids = mirror(fields)
-        session.traffic.append((self._post.wall_ns, True, _without_secrets(logon)))
         echo = "141=Y\x01" if fields.get("141") == "Y" else ""
         session.send("A", f"98=0\x01108={interval}\x01{echo}")
         if number > session.next_in:
@@ -185,10 +192,9 @@ class Link:
         self._heard_ns, self._testing = self._post.wall_ns, False
         self._post.touched[session.name] = session
         number = sequence_number(fields)
-        if kind != "A":
-            session.traffic.append(
-                (self._heard_ns, True, message.raw if len(message.raw) < 2048 else message.raw[:2048])
-            )
+        session.note(message)
+        if kind in dialect.ADMIN:
+            self._application.noted(session, message)
         if message.values[0] != session.version:
             self.end(f"BeginString (8) must stay {session.version}")
         elif number is None:
@@ -283,6 +289,7 @@ class Link:
         if kind not in dialect.ADMIN:
             self._serve(session, message)
         elif kind == "1":
+            self._application.catch_up()
             session.send("0", f"112={fields['112']}\x01", mirror(fields))
         elif kind == "2":
             self._resend(session, message)
@@ -330,6 +337,8 @@ class Link:
         session.next_in = number
 
     def _reject(self, session: Session, message: Message, fault: Fault) -> None:
+        if message.kind not in dialect.ADMIN:
+            self._application.noted(session, message)
         body = f"45={int(message.fields['34'])}\x01"
         if fault.tag is not None:
             body += f"371={fault.tag}\x01"
@@ -348,8 +357,3 @@ def _is_repeat(session: Session, message: Message) -> bool:
 
 def _too_low(session: Session, number: int) -> str:
     return f"MsgSeqNum too low, expecting {session.next_in} but received {number}"
-
-
-def _without_secrets(logon: Message) -> bytes:
-    pairs = [(tag, "*" * 8 if tag in ("96", "554") else value) for tag, value in logon.pairs()]
-    return "".join([f"{tag}={value}\x01" for tag, value in pairs])[:2048].encode("latin-1")

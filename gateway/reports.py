@@ -5,6 +5,7 @@ from exchange.commands import Replace
 from exchange.events import (
     Accepted,
     Answer,
+    Busted,
     Cancelled,
     Event,
     Filled,
@@ -14,19 +15,21 @@ from exchange.events import (
     Rejected,
     Replaced,
     Report,
+    Traded,
 )
 from exchange.ids import execution_id_text, order_id_text
 from exchange.market import Market
 from exchange.orders import Order
 from exchange.reasons import Reason
-from gateway.accounts import CANCELLED, FILLED, NEW, PARTLY_FILLED, REJECTED, Account, Ended
+from exchange.recent import Recent
+from gateway.accounts import CANCELLED, FILLED, NEW, PARTLY_FILLED, REJECTED, REMEMBERED_ORDERS, Account, Ended
 from gateway.style import Style, price_text
 
 
 class Reporter:
     def __init__(self, market_code: str) -> None:
         self.accounts: dict[str, Account] = {}
-        self.ended = Ended()
+        self.ended: Ended = Recent(REMEMBERED_ORDERS)
         self.counts: dict[int, int] = {}  # ExecIDs given out, by symbol slot; 0 is the gateway's own
         self.live = True  # False while the journal is run again: those reports have been sent
         self.transcript: list[str] | None = None
@@ -63,20 +66,24 @@ class Reporter:
             account.open[client_id] = event.order
         elif isinstance(event, Cancelled):
             account.open.pop(client_id, None)
-            self.ended.add(account.name, client_id, event.order, CANCELLED)
+            self.ended.put((account.name, client_id), (event.order, CANCELLED))
             if event.request is not None:
                 self._release(account, event.request.client_id, event.order)
-                self.ended.add(account.name, event.request.client_id, event.order, CANCELLED)
+                self.ended.put((account.name, event.request.client_id), (event.order, CANCELLED))
         elif isinstance(event, Filled):
             account.book_fill(event.ticket.symbol, event.order.sign * event.size, event.price, event.fee)
             if not event.leaves:
                 account.open.pop(client_id, None)
-                self.ended.add(account.name, client_id, event.order, FILLED)
+                self.ended.put((account.name, client_id), (event.order, FILLED))
         elif isinstance(event, Replaced):
             account.open.pop(event.old_client_id, None)
             account.open[client_id] = event.order
         elif isinstance(event, Rejected):
-            self.ended.add(account.name, client_id, event.order, REJECTED)
+            self.ended.put((account.name, client_id), (event.order, REJECTED))
+        elif isinstance(event, Busted):
+            account.book_fill(event.ticket.symbol, -event.order.sign * event.size, event.price, -event.fee)
+            if not event.leaves:
+                self.ended.put((account.name, client_id), (event.order, CANCELLED))
         elif isinstance(event, Answer) and isinstance(event.request, Replace):
             if isinstance(event, Pending):
                 account.open[event.request.client_id] = event.order
@@ -91,20 +98,24 @@ class Reporter:
         style, ticket = account.style, event.ticket
         routing = style.echo(ticket.memo).routing
         if isinstance(event, Refused):
-            ended = None if event.leaves else self.ended.named(account.name, ticket.client_id)
+            ended = None if event.leaves else self.ended.get((account.name, ticket.client_id))
             status = _open_status(event) if ended is None else ended[1]
             text = refusal(style, event.reason, replace=isinstance(event.request, Replace))
             self.refuse(account, (event.request.client_id, ticket.client_id), (event.order.id, status), text, routing)
             return
-        if isinstance(event, Filled):
-            exec_id = execution_id_text(event.execution_id) + ("B" if event.order.sign > 0 else "S")
-        else:
-            exec_id = self.exec_id(market.slot)
-        self.send(account, "8", self._execution(style, exec_id, now, event, events), routing)
+        exec_id = _fill_id(event) if isinstance(event, Filled) else self.exec_id(market.slot)
+        kind = "UCC" if style.venue_tags and isinstance(event, Busted) else "8"
+        self.send(account, kind, self._execution(style, exec_id, now, event, events), routing)
+        for copy in account.drop_copies:
+            if copy.attributes.drop_copy == "all" or isinstance(event, Traded):
+                kind = "UCC" if copy.style.venue_tags and isinstance(event, Busted) else "8"
+                self.send(
+                    copy, kind, self._execution(copy.style, exec_id, now, event, events), on_behalf_of(account, copy)
+                )
 
     def _execution(self, style: Style, exec_id: str, now: int, event: Report, events: list[Event]) -> str:
         ticket = event.ticket
-        ids, more = ticket.client_id, ""
+        ids, more, transaction = ticket.client_id, "", style.new
         if isinstance(event, Accepted):
             kind = status = NEW
             if event.reason is not reasons.ACCEPTED:
@@ -126,17 +137,32 @@ class Reporter:
             more = _prices(event, events) if style.venue_tags else ""
         elif isinstance(event, Rejected):
             kind, status, more = REJECTED, REJECTED, style.rejection(event.reason)
+        elif isinstance(event, Busted):
+            status = _open_status(event) if event.leaves else CANCELLED
+            kind, more = "H" if style.is_44 else status, style.fill(event, self._market_code)
+            transaction = ("" if style.is_44 and not style.venue_tags else "20=1\x01") + f"19={_fill_id(event)}\x01"
         elif isinstance(event, Pending):
             kind = status = "E" if isinstance(event.request, Replace) else "6"
             ids = f"{event.request.client_id}\x0141={ids}"
         else:
             kind, status, more = "D", _open_status(event), f"378=5\x0158={event.reason}\x01"
         order = style.order(event.order.id, ticket, event.leaves, event.filled, event.notional, now)
-        return f"11={ids}\x0117={exec_id}\x01{style.new}150={kind}\x0139={status}\x01{order}{more}"
+        return f"11={ids}\x0117={exec_id}\x01{transaction}150={kind}\x0139={status}\x01{order}{more}"
 
 
 def refusal(style: Style, reason: Reason, *, replace: bool) -> str:
     return f"434={2 if replace else 1}\x01{style.refusal(reason, pending=reason is reasons.ALREADY_PENDING)}"
+
+
+def on_behalf_of(account: Account, copy: Account) -> str:
+    """A drop copy's header names the session whose report it is."""
+    return (
+        f"115={account.name}\x01" if "115=" in copy.session.sub_ids else f"{copy.session.sub_ids}115={account.name}\x01"
+    )
+
+
+def _fill_id(event: Traded) -> str:
+    return execution_id_text(event.execution_id) + ("B" if event.order.sign > 0 else "S")
 
 
 def _open_status(event: Report) -> str:

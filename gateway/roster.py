@@ -30,16 +30,11 @@ class Roster:
         self.sessions: dict[str, Session] = {}
         self.refusals: deque[Refusal] = deque(maxlen=100)
         self.refusal_count = 0
-        self.last_series = 0
-
-    def next_series(self) -> int:
-        self.last_series += 1
-        return self.last_series
 
     def session(self, name: str, version: str) -> Session:
         session = self.sessions.get(name)
         if session is None:
-            session = Session(name, version, self.settings.attributes(name), self.post, self.next_series())
+            session = Session(name, version, self.settings.attributes(name), self.post)
             self.sessions[name] = session
         return session
 

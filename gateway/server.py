@@ -3,12 +3,17 @@
 import asyncio
 import logging
 import socket
+import sqlite3
+from collections import deque
+from collections.abc import Callable
 from time import time_ns
 from typing import Final, Protocol, cast
 
 from exchange.times import SECOND
+from gateway.codec import Garbled
 from gateway.link import Application, Link
 from gateway.roster import Roster
+from gateway.session import Session
 
 log: Final = logging.getLogger("venuesim.fix")
 
@@ -16,6 +21,8 @@ MESSAGES_A_TURN: Final = 400
 RESEND_RUNS_A_TURN: Final = 50
 BYTES_A_TURN: Final = 128 * 1024
 LINGER_NS: Final = 2 * SECOND
+
+Tamper = Callable[[Session, bytes], list[tuple[float, bytes]]]  # the frames that really go, and their delays
 
 
 class Batches(Application, Protocol):
@@ -30,6 +37,7 @@ class FixServer:
         self.connections: dict[Connection, None] = {}
         self.logged_on: dict[str, Connection] = {}
         self.active: dict[Connection, None] = {}  # those that took part in this batch
+        self.tamper: Tamper | None = None
 
     async def listen(self, listener: socket.socket) -> asyncio.Server:
         loop = asyncio.get_running_loop()
@@ -52,6 +60,10 @@ class FixServer:
                 connection.link.end(words)
                 self.active[connection] = None
 
+    def abort_all(self) -> None:
+        for connection in list(self.connections):
+            connection.abort()
+
     def write(self, names: list[str]) -> None:
         """Send what the batch committed for these sessions: one write to each socket."""
         active, self.active = self.active, {}
@@ -73,6 +85,9 @@ class Connection(asyncio.Protocol):
         self._writable = True
         self._close_by = 0
         self._ended = False
+        self._opened_ns = server.roster.post.wall_ns
+        self._delayed: deque[tuple[float, bytes]] = deque()
+        self._delayed_bytes = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -80,7 +95,12 @@ class Connection(asyncio.Protocol):
         server.connections[self] = None
         limit = server.roster.settings.limits.connections
         if len(server.connections) > limit:
-            server.begin()
+            # Connections that never log on must not keep out one that will.
+            idler = next((each for each in server.connections if each._is_idling()), None)
+            if idler is not None:
+                del server.connections[idler]
+                idler.abort()
+                return
             self.link.end(f"the limit of {limit} connections is reached")
             self.write()
             self._transport.close()
@@ -109,6 +129,14 @@ class Connection(asyncio.Protocol):
         self.link.drop()
         self.link.output.clear()
 
+    def abort(self) -> None:
+        """Drop the connection without a word, and without what waits to be written."""
+        self.link.drop()
+        self._transport.abort()
+
+    def _is_idling(self) -> bool:
+        return self.link.session is None and self._server.roster.post.wall_ns - self._opened_ns > SECOND
+
     def pause_writing(self) -> None:
         self._writable = False
 
@@ -125,10 +153,28 @@ class Connection(asyncio.Protocol):
                 self._server.active[self] = None
 
     def write(self) -> None:
-        transport, output = self._transport, self.link.output
-        if transport.is_closing():
+        if self._transport.is_closing():
             return
-        chunks: list[bytes] = []
+        try:
+            data = self._gather()
+        except (sqlite3.Error, Garbled) as error:
+            log.error("%s is disconnected, since its stored messages cannot be read: %s", self._name, error)
+            self._transport.abort()
+            return
+        if data and (self._server.tamper is not None or self._delayed):
+            self._write_late(data)
+        elif data:
+            self._transport.write(data)
+        if not self._writable or self._delayed:
+            self._check_backlog()
+        if self._writable and self.link.output:
+            asyncio.get_running_loop().call_soon(self._write_soon)
+        if self.link.closing and not self._delayed:
+            self._close()
+
+    def _gather(self) -> bytes:
+        """All that is queued, up to a turn's share of any resend."""
+        output, chunks = self.link.output, []
         runs = size = 0
         while output:
             head = output[0]
@@ -142,14 +188,30 @@ class Connection(asyncio.Protocol):
             else:
                 chunks.append(chunk)
                 runs, size = runs + 1, size + len(chunk)
-        if chunks:
-            transport.write(b"".join(chunks))
-        if not self._writable:
-            self._check_backlog()
-        elif output:
-            asyncio.get_running_loop().call_soon(self._write_soon)
-        if self.link.closing:
-            self._close()
+        return b"".join(chunks)
+
+    def _write_late(self, data: bytes) -> None:
+        """A delayed frame holds up those behind it, as on a slow link."""
+        tamper, session = self._server.tamper, self._server.roster.sessions.get(self._name)
+        was_waiting, now = bool(self._delayed), asyncio.get_running_loop().time()
+        for seconds, frame in [(0.0, data)] if tamper is None or session is None else tamper(session, data):
+            self._delayed.append((now + seconds, frame))
+            self._delayed_bytes += len(frame)
+        if not was_waiting:
+            self._release()
+
+    def _release(self) -> None:
+        loop, due = asyncio.get_running_loop(), []
+        while self._delayed and self._delayed[0][0] <= loop.time():
+            due.append(self._delayed.popleft()[1])
+            self._delayed_bytes -= len(due[-1])
+        if self._transport.is_closing():
+            return
+        self._transport.write(b"".join(due))
+        if self._delayed:
+            loop.call_later(max(0.001, self._delayed[0][0] - loop.time()), self._release)
+        elif self.link.closing:
+            self._write_soon()
 
     def _write_soon(self) -> None:
         self._server.begin()
@@ -158,7 +220,7 @@ class Connection(asyncio.Protocol):
     def _check_backlog(self) -> None:
         queued = sum([len(each) for each in self.link.output if isinstance(each, bytes)])
         limit = self._server.roster.settings.limits.unsent_bytes
-        if queued + self._transport.get_write_buffer_size() > limit:
+        if queued + self._delayed_bytes + self._transport.get_write_buffer_size() > limit:
             log.warning("%s is cut off: it has left more than %d bytes unread", self._name, limit)
             self._transport.abort()
 

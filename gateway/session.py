@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Final
 
+from exchange.times import SECOND
 from gateway import codec, dialect
 from gateway.archive import Archive
 from gateway.codec import Message
@@ -26,6 +27,9 @@ MIRRORED: Final = {
 # Stale market data is worse than none, so a resend skips it like the admin messages.
 NOT_RESENT: Final = dialect.ADMIN | frozenset("WX")
 
+RECENT_MESSAGES: Final = 200
+MAX_SERIES: Final = 100  # resets in one day whose ClOrdIDs are remembered
+
 Output = deque[bytes | Iterator[bytes]]
 
 
@@ -43,25 +47,31 @@ class Post:
         self.touched: dict[str, Session] = {}
         self.messages_in = 0
         self.messages_out = 0
+        self.last_series = 0
+
+    def next_series(self) -> int:
+        self.last_series += 1
+        return self.last_series
 
 
 class Session:
-    def __init__(self, name: str, version: str, attributes: Attributes, post: Post, series: int) -> None:
+    def __init__(self, name: str, version: str, attributes: Attributes, post: Post) -> None:
         self.name = name
         self.version = version
         self.attributes = attributes
         self.post = post
-        self.series = series
-        self.today: list[tuple[int, int]] = [(series, 1)]  # where the day's messages begin, in each series
+        self.series = post.next_series()
+        self.today: list[tuple[int, int]] = [(self.series, 1)]  # where the day's messages begin, in each series
         self.next_in = 1
         self.next_out = 1
         self.sub_ids = ""  # as the last Logon gave them
         self.output: Output | None = None  # the connection's, while there is one
         self.last_sent_ns = 0
-        self.traffic: deque[tuple[int, bool, bytes]] = deque(maxlen=200)  # wall time, inbound, frames
+        self._traffic: deque[tuple[int, bool, bytes]] = deque(maxlen=RECENT_MESSAGES)
         self._comp_ids = f"49={post.comp_id}\x0156={name}\x01"
         self._stamper = Stamper(attributes.timestamp_digits)
         self._unsealed: list[bytes] = []
+        self._second_began_ns = self._this_second = 0
 
     def send(self, kind: str, body: str, routing: str = "") -> None:
         """Number a message. It leaves once it is sealed and committed."""
@@ -80,11 +90,47 @@ class Session:
         self._queue(self._unsealed, frames)
         self._unsealed = []
 
-    def restart(self, series: int) -> None:
+    def is_over_its_rate(self) -> bool:
+        """Count one message against the limit for a second that began with an earlier one."""
+        limit = self.attributes.max_messages_per_second
+        if limit is None:
+            return False
+        if not 0 <= self.post.wall_ns - self._second_began_ns < SECOND:
+            self._second_began_ns, self._this_second = self.post.wall_ns, 0
+        self._this_second += 1
+        return self._this_second > limit
+
+    def configure(self, attributes: Attributes) -> None:
+        self.attributes, self._stamper = attributes, Stamper(attributes.timestamp_digits)
+
+    def restart(self) -> None:
         """Begin again from 1, both ways."""
+        self.renumber(1, 1)
+
+    def renumber(self, next_in: int, next_out: int) -> None:
         self.seal()
-        self.series, self.next_in, self.next_out = series, 1, 1
-        self.today.append((series, 1))
+        if next_out < self.next_out:  # numbers will be used again, so what was sent under them is put aside
+            self.series = self.post.next_series()
+            self.today.append((self.series, 1))
+            if len(self.today) > MAX_SERIES:
+                self.post.archive.drop(self.today.pop(0)[0])
+        self.next_in, self.next_out = next_in, next_out
+        self.post.touched[self.name] = self
+
+    def begin_day(self) -> None:
+        """Yesterday's ClOrdIDs no longer count as seen."""
+        for series, _ in self.today:
+            if series != self.series:
+                self.post.archive.drop(series)
+        self.today = [(self.series, self.next_out)]
+
+    def note(self, message: Message) -> None:
+        raw = message.without_secrets()
+        self._traffic.append((self.post.wall_ns, True, raw if len(raw) <= 1024 else raw[:1024]))
+
+    def recent_traffic(self) -> list[tuple[int, bool, bytes]]:
+        """Each message's wall time, whether it came in, and its bytes."""
+        return list(self._traffic)
 
     def resend(self, first: int, last: int) -> None:
         self.seal()
@@ -114,7 +160,7 @@ class Session:
         return self._frame(message.kind, int(message.fields["34"]), header, body)
 
     def _queue(self, each: list[bytes], frames: bytes) -> None:
-        self.traffic.extend([(self.post.wall_ns, False, frame) for frame in each[-200:]])
+        self._note_sent(each)
         if self.output is not None:
             self.output.append(frames)
             self.last_sent_ns = self.post.wall_ns
@@ -140,8 +186,11 @@ class Session:
         if owed <= last:
             yield self._logged([self._gap_fill(owed, last + 1)])
 
+    def _note_sent(self, frames: list[bytes]) -> None:
+        self._traffic.extend([(self.post.wall_ns, False, frame[:1024]) for frame in frames[-RECENT_MESSAGES:]])
+
     def _logged(self, frames: list[bytes]) -> bytes:
-        self.traffic.extend([(self.post.wall_ns, False, frame) for frame in frames[-200:]])
+        self._note_sent(frames)
         return b"".join(frames)
 
     def _gap_fill(self, number: int, following: int) -> bytes:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.commands import NewOrder
-from exchange.events import Filled
+from exchange.events import Traded
 from exchange.ids import order_id_text
 from exchange.prices import DOLLAR, format_price
 from exchange.reasons import Reason
@@ -99,7 +99,7 @@ class Style:
             f"6={average_text(notional, filled) if filled else '0'}\x0160={self.stamper.text(now)}\x01"
         )
 
-    def fill(self, fill: Filled, market_code: str) -> str:
+    def fill(self, fill: Traded, market_code: str) -> str:
         venue = fill.venue or market_code
         text = f"32={fill.size}\x0131={price_text(fill.price)}\x0130={venue}\x01"
         if self.is_44:
@@ -107,6 +107,22 @@ class Style:
         if self.venue_tags:
             text += f"9730={fill.liquidity}\x019621={format_price(fill.fee)}\x01382=1\x01375={venue}\x01"
         return text
+
+    def turned_away(self, fields: dict[str, str], exec_id: str, kind: str, reason: Reason, now: int) -> str:
+        """The whole report for an order that never reached the exchange, with the terms that this style can echo."""
+        given, known = (
+            {"11": "NONE", "55": "NONE", "54": "7"} | fields,
+            fields_of(self.version, stock=not self.venue_tags),
+        )
+        if given["54"] not in known["54"].values:
+            given["54"] = "7"  # undisclosed
+        tags: list[str] = [tag for tag in ("55", "65", "54", "38", "44", "99", "1") if tag in given]
+        tags += [tag for tag in ("40", "59") if given.get(tag) in known[tag].values]
+        echo = "".join([f"{tag}={given[tag]}\x01" for tag in tags])
+        return (
+            f"11={given['11']}\x0117={exec_id}\x01{kind}39=8\x0137=NONE\x01{echo}"
+            f"151=0\x0114=0\x016=0\x0160={self.stamper.text(now)}\x01{self.rejection(reason)}"
+        )
 
     def rejection(self, reason: Reason) -> str:
         return f"103={_REJECT_CODES.get(reason.code, 99 if self.is_44 else 0)}\x0158={reason}\x01"

@@ -48,7 +48,7 @@ class FeedBook:
     def apply(self, message: Message) -> None:
         match message:
             case Add(_, order_id, side, size, symbol, price, participant):
-                self._set(order_id, Shown(symbol, side, size, price, participant), to_back=True)
+                self.put(order_id, Shown(symbol, side, size, price, participant), to_back=True)
             case Executed() | decoder.Reduce() | decoder.Modify() | decoder.Delete():
                 self._change(message)
             case decoder.Trade(offset, _, _, size, symbol, price, execution_id):
@@ -56,6 +56,9 @@ class FeedBook:
             case decoder.Time(seconds):
                 self.seconds = seconds
             case decoder.TradingStatus():
+                before = self.statuses.get(message.symbol)
+                if before is not None and before.status != message.status:
+                    self.auctions.pop(message.symbol, None)  # if one is still in view, an update follows
                 self.statuses[message.symbol] = message
             case decoder.AuctionUpdate():
                 self.auctions[message.symbol] = message
@@ -82,9 +85,9 @@ class FeedBook:
             size = order.size - message.size
         elif isinstance(message, decoder.Modify):
             size, price, to_back = message.size, message.price, not message.priority_kept
-        self._set(message.order_id, order._replace(size=size, price=price), to_back=to_back)
+        self.put(message.order_id, order._replace(size=size, price=price), to_back=to_back)
 
-    def _set(self, order_id: int, order: Shown, *, to_back: bool) -> None:
+    def put(self, order_id: int, order: Shown, *, to_back: bool) -> None:
         old = self.orders.get(order_id)
         if old is not None:
             self._count(old, -old.size)

@@ -3,7 +3,17 @@
 from typing import Final
 
 from exchange import day
-from exchange.events import AuctionHeld, AuctionUpdate, BellRung, Event, Posted, StatusChanged, Trade, Withdrawn
+from exchange.events import (
+    AuctionHeld,
+    AuctionUpdate,
+    BellRung,
+    Event,
+    Posted,
+    StatusChanged,
+    Trade,
+    TradeBroken,
+    Withdrawn,
+)
 from exchange.ids import ORDERS_PER_SLOT
 from exchange.market import Market
 from exchange.orders import Order
@@ -98,6 +108,8 @@ class Publisher:
             else:
                 if isinstance(event, StatusChanged | AuctionUpdate | AuctionHeld):
                     unit.add(now, notice(event, now % SECOND, symbol))
+                elif isinstance(event, TradeBroken):
+                    unit.add(now, pitch.TRADE_BREAK.pack(now % SECOND, event.execution_id))
                 elif isinstance(event, BellRung):
                     unit.ring(event.bell, now)
                 continue

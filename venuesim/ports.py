@@ -4,26 +4,47 @@ import errno
 import socket
 import sys
 from contextlib import ExitStack
+from typing import NamedTuple
 
 from marketdata import multicast, pitch
+from marketdata.channel import Address
+from venuesim.config import building
 from venuesim.config.model import Config
 from venuesim.errors import UserError
+
+
+class UnitPorts(NamedTuple):
+    port: int
+    spin: socket.socket
+    stream: socket.socket
 
 
 class Ports:
     def __init__(self, config: Config, stack: ExitStack, *, free: bool) -> None:
         self._config, self._stack, self._free = config, stack, free
+        feed = config.feed
         self.fix = self._listen("fix.port", config.fix.port)
         self.http = self._listen("http.port", config.http.port)
-        self.feed_port = self._datagram_port(config.feed.port)
-        self.feed = self._sender()
+        self.gap_proxy = self._listen("feed.gap_proxy_port", feed.gap_proxy_port)
+        self.gap_port = self._datagram_port(feed.gap_port)
+        # Each further unit has the next port of each kind.
+        self.units = {
+            unit: UnitPorts(
+                self._datagram_port(feed.port and feed.port + index),
+                self._listen("feed.spin_port", feed.spin_port and feed.spin_port + index),
+                self._listen("feed.stream_port", feed.stream_port and feed.stream_port + index),
+            )
+            for index, unit in enumerate(building.feed_units(config))
+        }
+        self.unicast = [_resolve(target) for target in feed.unicast]
+        self.sender = self._sender(next(iter(self.units.values())).port)
 
     def _listen(self, key: str, port: int) -> socket.socket:
         host, port = self._config.host, 0 if self._free else port
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             listener = socket.create_server((host, port), family=family, backlog=1024)
-        except (OSError, UnicodeError, TypeError) as error:
+        except (OSError, UnicodeError, TypeError, OverflowError) as error:
             if getattr(error, "errno", None) == errno.EADDRINUSE:
                 raise UserError(f"port {port} is in use: stop what has it, set {key}, or pass --free-ports") from None
             cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
@@ -38,22 +59,30 @@ class Ports:
         holder.bind(("127.0.0.1", 0))
         if sys.platform != "win32":
             holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        return int(holder.getsockname()[1])
+        return port_of(holder)
 
-    def _sender(self) -> socket.socket:
+    def _sender(self, port: int) -> socket.socket:
         feed = self._config.feed
         try:
             sock = self._stack.enter_context(
-                multicast.sender(str(feed.interface if feed.multicast else "0.0.0.0"), feed.ttl)
+                multicast.sender(str(feed.interface) if feed.multicast else "0.0.0.0", feed.ttl)
             )
             if feed.multicast:
-                sock.sendto(pitch.block([], 0, 0), (str(feed.group), self.feed_port))
-        except OSError as error:
+                sock.sendto(pitch.block([], 0, 0), (str(feed.group), port))
+        except (OSError, OverflowError) as error:
             raise UserError(
-                f"cannot send multicast to {feed.group} from {feed.interface}: {error.strerror};"
-                " set feed.interface to an address of this host, or feed.multicast = false"
+                f"cannot send multicast to {feed.group} from {feed.interface}: {getattr(error, 'strerror', error)};"
+                " set feed.interface to an address of this host, or feed.multicast = false to use the TCP stream"
             ) from None
         return sock
+
+
+def _resolve(target: str) -> Address:
+    host, _, port = target.rpartition(":")
+    try:
+        return socket.gethostbyname(host), int(port)
+    except (OSError, UnicodeError):
+        raise UserError(f"feed.unicast: cannot find the host {host}") from None
 
 
 def port_of(sock: socket.socket) -> int:

@@ -1,129 +1,251 @@
 """Puts everything that changes the market in one order, stamps it with simulated time, and sends the results.
 
-Work comes in batches: all that has arrived is run, and then each socket is written once.
+Work comes in batches: all that has arrived is run and committed, and then each socket is written once.
 """
 
 import asyncio
+import logging
+from collections.abc import Callable
 from time import time_ns
 from typing import Any, Final
 
-from exchange.times import NEVER, from_datetime
+from exchange.times import NEVER, eastern, from_datetime
+from gateway import subscriptions
 from gateway.archive import Archive
 from gateway.codec import Message
-from gateway.roster import Roster
 from gateway.server import FixServer
-from gateway.session import Post, Session
-from marketdata.transmitter import Transmitter
+from gateway.session import Session
+from marketdata.channel import Channel
+from marketdata.images import Image
 from venuesim.actions.base import Call
-from venuesim.clock import Clock
+from venuesim.clock import Clock, ClockChange
 from venuesim.config import building
 from venuesim.config.model import Config
+from venuesim.errors import Stopped, UserError
+from venuesim.faults.network import NetworkFaults
+from venuesim.machine import Machine
 from venuesim.simulation import Simulation
+from venuesim.storage import entries, recovery, settings
+from venuesim.storage.journal import Journal
+from venuesim.storage.keeper import Keeper
+
+log: Final = logging.getLogger("venuesim")
 
 TICK_SECONDS: Final = 0.1
-TIMERS_A_TURN: Final = 200
+STEPS_A_TURN: Final = 500  # timers and steps of the background flow
 
 
 class Sequencer:
-    def __init__(self, config: Config, transmitter: Transmitter) -> None:
+    def __init__(self, config: Config, channels: dict[int, Channel], journal: Journal | None) -> None:
         self.config = config
-        self.transmitter = transmitter
-        settings = building.gateway_settings(config)
-        self.post = Post(settings.comp_id, Archive())
-        self.roster = Roster(settings, self.post)
+        self.channels = channels
+        self.on_reset: list[Callable[[], None]] = []
+        self.stopping = asyncio.Event()
+        self.failure: UserError | None = None
+        recovered = None if journal is None else recovery.recover(journal, config)
+        archive = Archive() if journal is None else journal.archive
+        self.machine = recovered[0] if recovered else Machine(config, archive, transcribed=journal is not None)
+        self.post, self.roster = self.machine.post, self.machine.roster
         self.fix = FixServer(self.roster, self)
+        self._keeper = None if journal is None else Keeper(journal, self.machine)
+        self._network = NetworkFaults(self.fix, channels, building.feed_units(config))
         self._loop = asyncio.get_running_loop()
-        self._in_batch = False
+        self._clock_is_moving = asyncio.Lock()
+        self._errands: set[asyncio.Task[None]] = set()
+        self._in_batch, self._stopped = True, False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
-        self._start_afresh()
+        self.post.wall_ns = time_ns()
+        if self._keeper is not None:
+            self._keeper.add_json(entries.CONFIG, settings.dumped(config))
+        if recovered is None:
+            self._start()
+        else:
+            for unit, history in recovered[1].items():
+                channels[unit].history = history
+            self._resume()
+        self._today = eastern(self.simulation.now).date()
+        self.flush()
         self._ticker = self._loop.call_soon(self._tick)
 
+    @property
+    def simulation(self) -> Simulation:
+        return self.machine.simulation
+
     def begin(self) -> None:
-        if not self._in_batch:
+        if not self._in_batch and not self._stopped:
             self._in_batch = True
             self._loop.call_soon(self.flush)
-            self.simulation.advance(self.clock.now(), TIMERS_A_TURN)
+            self._advance(self.clock.now())
 
     def flush(self) -> None:
-        if not self._in_batch:
+        if not self._in_batch or self._stopped:
             return
+        simulation = self.machine.simulation
+        if simulation.hub.watchers:
+            simulation.hub.publish()
+        self._network.attend(simulation.faults)
         touched, self.post.touched = self.post.touched, {}
         for session in touched.values():
             session.seal()
+        blocks, digest = self.machine.take_output()
+        if self._keeper is not None:
+            try:
+                self._keeper.commit(list(touched.values()), digest)
+            except UserError as error:
+                self._fail(error)
+                return
         self._in_batch = False
-        for unit in self.simulation.publisher.units.values():
-            self.transmitter.transmit(unit, self.post.wall_ns)
+        for unit, some in blocks:
+            self.channels[unit].send(some, self.post.wall_ns)
         self.fix.write(list(touched))
         self._set_alarm()
+        if simulation.script.for_the_sequencer:
+            self._run_errands(simulation)
 
     def logged_on(self, session: Session) -> None:
+        self._record(entries.LOGON, (session.version + session.name).encode())
         self.simulation.desk.admit(session)
 
     def received(self, session: Session, message: Message) -> None:
-        simulation = self.simulation
-        simulation.desk.handle(simulation.reporter.accounts[session.name], message, simulation.now)
+        if message.kind in subscriptions.KINDS:
+            self.noted(session, message)
+            self.simulation.subscriptions.handle(session, message, self.simulation.now)
+            return
+        throttled = session.is_over_its_rate()
+        if self._keeper is not None:
+            self._keeper.add(entries.THROTTLED if throttled else entries.MESSAGE, message.without_secrets())
+        self.machine.handle(session.name, message, throttled=throttled)
+
+    def noted(self, session: Session, message: Message) -> None:
+        self._record(entries.NOTE, session.name.encode() + b" " + message.without_secrets()[:2048])
+
+    def catch_up(self) -> None:
+        self.simulation.hub.publish()
 
     def logged_off(self, session: Session) -> None:
-        """Its orders stay, and its reports wait for it."""
+        self._record(entries.LOGOFF, session.name.encode())
+        self.machine.part(session.name)
 
     def call(self, call: Call) -> Any:
         """Apply an API action, and send all that it causes before returning."""
-        self.fix.begin()
+        self._open()
+        if self._keeper is not None:
+            self._keeper.add_json(entries.ACTION, call.as_json())
         try:
             return call.apply(self.simulation)
         finally:
-            self.flush()
+            self._close()
 
-    async def move_clock(self, to: int) -> None:
-        """Do all that is due on the way, a turn at a time, so that sessions are served meanwhile."""
-        simulation, speed = self.simulation, self.clock.speed
-        self.fix.begin()
-        while simulation is self.simulation:
-            arrived = simulation.advance(to, 5 * TIMERS_A_TURN)
-            self.clock.set(simulation.now, 0)
-            self.flush()
-            if arrived:
-                self.set_speed(speed)
-                return
-            await asyncio.sleep(0)
-            self.fix.begin()
-
-    def set_speed(self, speed: float) -> None:
-        self.fix.begin()
-        self.clock.set(self.simulation.now, speed)
-        self._alarm_due = -1
-        self.flush()
+    async def change_clock(self, change: ClockChange) -> None:
+        """A jump does all that is due on the way, a turn at a time, so that sessions are served meanwhile."""
+        async with self._clock_is_moving:
+            self._open()
+            simulation, to = self.simulation, change.destination(self.simulation.now)
+            while to is not None and not self._advance(to):
+                self.clock.set(simulation.now, 0)
+                self._close()
+                await asyncio.sleep(0)
+                if simulation is not self.simulation:
+                    return  # it was reset on the way
+                self._open()
+            self._set_speed(self.machine.speed if change.speed is None else change.speed)
+            self._close()
 
     def reset(self) -> None:
+        self._open()
         self.fix.end_all("the exchange was reset")
+        self._close()
+        self._in_batch = True
+        self._start()
+        self._close()
+        for callback in self.on_reset:
+            callback()
+
+    def image(self, number: int) -> Image:
         self.flush()
-        self.roster.forget_all()
-        self._start_afresh()
-        self.fix.begin()
-        self.flush()
+        unit, markets = self.simulation.publisher.units[number], self.simulation.exchange.markets
+        return Image(unit, [markets[symbol] for symbol in unit.symbols], self.channels[number].history)
 
     def stop(self) -> None:
         self.fix.end_all("the exchange is shutting down")
+        self._set_speed(self.machine.speed)  # which also records the time
         self.flush()
+        self._stopped = True
         self._ticker.cancel()
-        self.clock.set(self.simulation.now, 0)
+        if self._keeper is not None:
+            self._keeper.close(cleanly=self.failure is None)
+            self._keeper = None
 
-    def _start_afresh(self) -> None:
+    def _open(self) -> None:
+        self.fix.begin()
+        if self._stopped:
+            raise Stopped(str(self.failure or "the exchange is shutting down"))
+
+    def _close(self) -> None:
+        self.flush()
+        if self.failure is not None:
+            raise Stopped(str(self.failure))
+
+    def _record(self, kind: bytes, payload: bytes) -> None:
+        if self._keeper is not None:
+            self._keeper.add(kind, payload)
+
+    def _advance(self, to: int) -> bool:
+        simulation = self.machine.simulation
+        arrived = simulation.advance(to, STEPS_A_TURN)
+        if self._keeper is not None:
+            self._keeper.reached(simulation.now)
+        return arrived
+
+    def _set_speed(self, speed: float) -> None:
+        self._record(entries.SPEED, repr(speed).encode())
+        self.machine.speed, self._alarm_due = speed, -1
+        self.clock = Clock(self.simulation.now, speed)
+
+    def _start(self) -> None:
         start = self.config.clock.start
         now = time_ns() if start is None else from_datetime(start)
-        self.simulation = Simulation(self.config, now)
-        self.simulation.open()
-        self.clock = Clock(now, self.config.clock.speed)
-        self._alarm_due = -1
+        self._record(entries.START, entries.MOMENT.pack(now))
+        self.machine.start(now)
+        self._advance(now)
+        self._set_speed(self.machine.speed)
+
+    def _resume(self) -> None:
+        """Go on from a recovered machine. Its connections are gone, and its configuration may have changed."""
+        machine, clock = self.machine, self.config.clock
+        speed = machine.speed if clock.speed == machine.config.clock.speed else clock.speed
+        machine.configure(self.config)
+        self._advance(self.simulation.now)
+        for account in list(self.simulation.reporter.accounts.values()):
+            if account.connected:
+                self.logged_off(account.session)
+        self._set_speed(speed)
+        if clock.start is None and speed == 1 and (now := time_ns()) > self.simulation.now:
+            # A clock that tells the real time goes on telling it.
+            self._record(entries.DOWNTIME, entries.MOMENT.pack(now))
+            self.simulation.skip_flow_to(now)
+            self.clock = Clock(now, 1)
+        assert self._keeper is not None
+        self._keeper.snapshot_soon()
+
+    def _fail(self, error: UserError) -> None:
+        """The batch could not be committed, so nothing of it may be sent, now or later."""
+        self.failure, self._stopped = error, True
+        self.fix.abort_all()
+        self.stopping.set()
 
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
         self.fix.begin()
         self.fix.tick()
+        if (today := eastern(self.simulation.now).date()) != self._today:
+            self._today = today
+            for session in self.roster.sessions.values():
+                session.begin_day()
         self.flush()
-        for unit in self.simulation.publisher.units.values():
-            self.transmitter.keep_alive(unit, self.post.wall_ns)
+        for channel in self.channels.values() if not self._stopped else ():
+            channel.keep_alive(self.post.wall_ns)
 
     def _set_alarm(self) -> None:
         due = self.simulation.next_due() if self.clock.speed else NEVER
@@ -139,3 +261,21 @@ class Sequencer:
     def _ring(self) -> None:
         self._alarm_due = -1
         self.fix.begin()
+
+    def _run_errands(self, simulation: Simulation) -> None:
+        """Scheduled calls about the clock or a reset, which the simulation cannot make on itself."""
+        errands, simulation.script.for_the_sequencer = simulation.script.for_the_sequencer, []
+
+        async def run() -> None:
+            for change in errands:
+                try:
+                    if change is None:
+                        self.reset()
+                    else:
+                        await self.change_clock(change)
+                except UserError as error:
+                    log.error("a scheduled action failed: %s", error)
+
+        task = self._loop.create_task(run())
+        self._errands.add(task)
+        task.add_done_callback(self._errands.discard)

@@ -1,24 +1,29 @@
 """The running exchange: its parts put together on one loop, from ready to a clean stop."""
 
 import asyncio
-import gc
 import json
-import signal
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
+from ipaddress import ip_address
 from pathlib import Path
+from typing import Final
 
 import uvicorn
+from starlette.types import ASGIApp
 
-from marketdata.transmitter import Transmitter
-from venuesim import views
+from venuesim import process, script, station, views
 from venuesim.config.model import Config
 from venuesim.errors import UserError
 from venuesim.flow import making
 from venuesim.ports import Ports, port_of
 from venuesim.sequencer import Sequencer
-from venuesim.web import app
+from venuesim.storage import settings
+from venuesim.storage.journal import Journal
+from venuesim.web import app, guard
+
+log: Final = logging.getLogger("venuesim")
 
 
 class HttpServer(uvicorn.Server):
@@ -32,65 +37,87 @@ def serve(config: Config, *, free_ports: bool, on_ready: Callable[[views.Json], 
         from uvloop import new_event_loop
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
+    script.check(config)
     making.check_recordings(config, making.ROWS_CHECKED_AT_START)
+    process.prepare()
     with ExitStack() as stack:
+        journal = None
+        if config.data_dir is not None:
+            journal = Journal(config.data_dir, sync=config.sync)
+            stack.callback(journal.close)
+            settings.adopt_recordings(config, config.data_dir)
         ports = Ports(config, stack, free=free_ports)
+        if config.http.token is None and not ip_address(ports.http.getsockname()[0]).is_loopback:
+            log.warning("listening on %s without http.token: whoever can reach it can drive the exchange", config.host)
         with asyncio.Runner(loop_factory=new_event_loop) as runner:
-            runner.run(_run(config, ports, on_ready))
+            runner.run(_run(config, ports, journal, on_ready))
 
 
-async def _run(config: Config, ports: Ports, on_ready: Callable[[views.Json], None]) -> None:
-    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        try:
-            loop.add_signal_handler(number, stopping.set)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
-    group = [(str(config.feed.group), ports.feed_port)] if config.feed.multicast else []
-    sequencer = Sequencer(config, Transmitter(ports.feed, {1: group}))
+async def _run(config: Config, ports: Ports, journal: Journal | None, on_ready: Callable[[views.Json], None]) -> None:
+    sequencer = Sequencer(config, station.channels(config, ports), journal)
+    process.on_signals(sequencer.stopping.set)
     addresses = _addresses(config, ports, sequencer)
 
     def status() -> views.Json:
         sequencer.fix.begin()
         simulation = sequencer.simulation
-        return addresses | {
+        clock = {
             "time": views.time(simulation.now),
-            "speed": sequencer.clock.speed,
-            "symbols": list(simulation.exchange.markets),
+            "speed": sequencer.machine.speed,
+            "schedule": config.clock.schedule,
         }
+        return addresses | clock | {"symbols": list(simulation.exchange.markets)}
 
-    settings = uvicorn.Config(
-        app.create(sequencer, status),
-        log_config=None,
-        access_log=False,
-        lifespan="off",
-        timeout_graceful_shutdown=2,
-    )
-    http = HttpServer(settings)
-    fix = await sequencer.fix.listen(ports.fix)
+    http = _http_server(config, app.create(sequencer, status))
+    fix, doors = await sequencer.fix.listen(ports.fix), await station.open_doors(config, ports, sequencer)
     serving = asyncio.create_task(http.serve([ports.http]))
+    collecting = asyncio.create_task(process.collect_garbage(lambda: sequencer.post.messages_in))
     try:
         while not (http.started or serving.done()):
             await asyncio.sleep(0.001)
-        gc.freeze()  # the libraries' objects last for good; no collection need look at them
-        on_ready(status())
-        await stopping.wait()
+        if sequencer.failure is None:
+            on_ready(status())
+        await sequencer.stopping.wait()
     finally:
+        collecting.cancel()
         fix.close()
         sequencer.stop()
+        for door, listener in doors.items():
+            listener.close()
+            door.close_all()
         http.should_exit = True
         await serving
+    if sequencer.failure is not None:
+        raise sequencer.failure
+
+
+def _http_server(config: Config, application: ASGIApp) -> HttpServer:
+    return HttpServer(
+        uvicorn.Config(
+            guard.Guard(application, config),
+            http=guard.protocol(config),
+            interface="asgi3",
+            ws_max_size=config.limits.http_body_bytes,
+            ws_per_message_deflate=False,
+            proxy_headers=False,
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            timeout_graceful_shutdown=2,
+        )
+    )
 
 
 def _addresses(config: Config, ports: Ports, sequencer: Sequencer) -> views.Json:
-    feed = config.feed
     return {
         "version": version("venuesim"),
+        "compiled": process.is_compiled(),
         "venue": config.venue,
         "seed": config.seed,
+        "durable": config.data_dir is not None,
         "fix": {"host": config.host, "port": port_of(ports.fix), "comp_id": sequencer.post.comp_id},
         "http": {"host": config.host, "port": port_of(ports.http)},
-        "feed": {"group": str(feed.group), "port": ports.feed_port, "interface": str(feed.interface)},
+        "feed": station.addresses(config, ports),
         "away": [venue.name for venue in config.away],
     }
 

@@ -1,16 +1,19 @@
 """The exchange's state as JSON. Prices are decimal strings."""
 
+from itertools import islice
 from typing import Any
 
 from exchange.auctions import NAMES
 from exchange.away import AwaySide
 from exchange.book import BookSide
+from exchange.commands import Execution
 from exchange.events import AuctionUpdate, Filled
 from exchange.ids import execution_id_text, order_id_text
 from exchange.market import Market
-from exchange.orders import BOOK, Order
+from exchange.orders import BOOK, NEVER_ACCEPTED, Order
 from exchange.prices import format_price
 from exchange.times import eastern
+from gateway.accounts import Account
 
 Json = dict[str, Any]
 
@@ -35,10 +38,41 @@ def order(order: Order) -> Json:
         "price": price(ticket.limit),
         "leaves": order.leaves,
         "filled": order.filled,
+        "status": status(order),
         "place": order.place,
         "ranked_price": price(order.ranked) if in_book else None,
         "display_price": price(order.shown_price) if in_book and order.shown else None,
         "display_size": order.shown if in_book else 0,
+    }
+
+
+def status(order: Order) -> str:
+    if order.leaves:
+        return "partly_filled" if order.filled else "open"
+    return (
+        "rejected"
+        if order.stamp == NEVER_ACCEPTED
+        else "filled"
+        if order.filled >= order.ticket.quantity
+        else "cancelled"
+    )
+
+
+def session(account: Account) -> Json:
+    fix, positions = account.session, account.positions
+    return {
+        "name": account.name,
+        "version": fix.version,
+        "connected": fix.output is not None,
+        "next_in": fix.next_in,
+        "next_out": fix.next_out,
+        "firm": account.owner.firm,
+        "open_orders": len(account.open),
+        "positions": {
+            symbol: {"shares": each.shares, "cash": price(each.cash), "fees": price(each.fees)}
+            for symbol, each in positions.items()
+        },
+        "fees": price(sum(each.fees for each in positions.values())),
     }
 
 
@@ -50,6 +84,26 @@ def fill(event: Filled) -> Json:
         "liquidity": event.liquidity,
         "venue": event.venue,
         "fee": price(event.fee),
+    }
+
+
+def execution(trade: Execution) -> Json:
+    return {
+        "execution_id": execution_id_text(trade.id),
+        "symbol": trade.symbol,
+        "time": time(trade.time),
+        "size": trade.size,
+        "price": price(trade.price),
+        "venue": trade.venue,
+        "orders": [
+            {
+                "order_id": order_id_text(each.id),
+                "owner": each.ticket.owner.name,
+                "side": each.ticket.side,
+                "liquidity": flag,
+            }
+            for each, flag, _ in trade.parties
+        ],
     }
 
 
@@ -105,6 +159,17 @@ def auction(update: AuctionUpdate) -> Json:
     }
 
 
-def book(market: Market) -> Json:
-    orders = [order(each) for each in market.orders.values()]
-    return summary(market) | {"bids": levels(market.bids), "asks": levels(market.asks), "orders": orders}
+def book(market: Market, depth: int | None = None) -> Json:
+    listed = list(market.orders.values()) if depth is None else _near_the_touch(market, depth)
+    sides = {"bids": levels(market.bids, depth), "asks": levels(market.asks, depth)}
+    return summary(market) | sides | {"orders": [order(each) for each in listed]}
+
+
+def _near_the_touch(market: Market, depth: int) -> list[Order]:
+    """The first hundred orders at each of the best ranked prices."""
+    return [
+        each
+        for side in (market.bids, market.asks)
+        for at in side.ranked.first(depth)
+        for each in islice(side.at(at), 100)
+    ]

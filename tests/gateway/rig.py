@@ -37,6 +37,12 @@ class Recorder:
     def received(self, session, message):
         self.messages.append(message.fields)
 
+    def noted(self, session, message):
+        pass
+
+    def catch_up(self):
+        pass
+
     def logged_off(self, session):
         self.comings_and_goings.append(("off", session.name))
 

@@ -2,8 +2,10 @@
 
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from urllib.parse import quote
 
 from exchange.market import Market
+from gateway.accounts import Account
 from venuesim.errors import UserError
 from venuesim.values import Strict
 
@@ -31,6 +33,18 @@ class Call(NamedTuple):
 
     def apply(self, simulation: "Simulation") -> Any:
         return self.action.apply(simulation, self.path)
+
+    def as_json(self) -> list[Any]:
+        """The arguments from which `catalogue.resolve` makes it again."""
+        method, route = self.action.route.split()
+        path = route.format_map({name: quote(value, safe="", errors="replace") for name, value in self.path.items()})
+        return [method, path, self.action.model_dump(mode="json", exclude_unset=True)]
+
+
+def account_of(simulation: "Simulation", name: str) -> Account:
+    if name not in simulation.reporter.accounts:
+        raise NotFound(f"no session named {name[:64]!a} has logged on")
+    return simulation.reporter.accounts[name]
 
 
 def market_of(simulation: "Simulation", symbol: str) -> Market:

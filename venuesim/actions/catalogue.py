@@ -1,14 +1,19 @@
 """Every action."""
 
+import re
+from difflib import get_close_matches
 from typing import Final
+from urllib.parse import unquote
 
-from venuesim.actions import market, orders
-from venuesim.actions.base import Action
+from venuesim.actions import market, orders, testing
+from venuesim.actions.base import Action, Call
+from venuesim.errors import UserError
 
 ACTIONS: Final[tuple[type[Action], ...]] = (
     orders.HouseOrder,
     orders.ReplaceHouseOrder,
     orders.CancelOrder,
+    orders.BustTrade,
     market.SetAwayQuote,
     market.ReportAwayTrade,
     market.SetBands,
@@ -20,4 +25,17 @@ ACTIONS: Final[tuple[type[Action], ...]] = (
     market.Extend,
     market.HaltMarket,
     market.ResumeMarket,
+    testing.AddFault,
+    testing.RemoveFaults,
+    testing.RemoveFault,
+    testing.SetSequenceNumbers,
 )
+_PATTERNS: Final = [(re.compile(re.sub(r"{(\w+)}", r"(?P<\1>[^/]+)", action.route)), action) for action in ACTIONS]
+
+
+def resolve(method: str, path: str, body: object) -> Call:
+    for pattern, action in _PATTERNS:
+        if match := pattern.fullmatch(f"{method} {path}"):
+            return Call(action.model_validate(body), {name: unquote(part) for name, part in match.groupdict().items()})
+    near = get_close_matches(f"{method} {path}", [action.route for action in ACTIONS], 1, 0)
+    raise UserError(f"{method} {path} is not a call that changes anything: did you mean {near[0]}?")

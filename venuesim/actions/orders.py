@@ -6,7 +6,7 @@ from typing import Annotated, Any, Final
 from pydantic import Field
 
 from exchange import reasons, terms
-from exchange.commands import Cancel, NewOrder, Participant, Replace
+from exchange.commands import Bust, Cancel, NewOrder, Participant, Replace
 from exchange.events import Filled, OrderEvent, Refused, Rejected
 from exchange.ids import parse_id
 from exchange.orders import Order
@@ -16,6 +16,7 @@ from venuesim import views
 from venuesim.actions.base import Action, NotFound, Path, market_of
 from venuesim.config.model import Moment, Name
 from venuesim.errors import UserError
+from venuesim.ledger import KEPT_EXECUTIONS
 from venuesim.simulation import Simulation
 from venuesim.values import AnyCase, Dollars, Price, Strict, Upper
 
@@ -119,6 +120,19 @@ class CancelOrder(Action):
             market_of(simulation, symbol), Cancel(symbol, order.id, "", None if own else reasons.ADMIN, forced=not own)
         )
         return _outcome(simulation, order)
+
+
+class BustTrade(Action):
+    """Bust a trade, named by its execution id or by a fill's ExecID. Its shares do not go back into the book."""
+
+    route = "POST /api/trades/{id}/bust"
+
+    def apply(self, simulation: Simulation, path: Path) -> Any:
+        execution = simulation.ledger.take((parse_id(path["id"][:9]) if len(path["id"]) <= 10 else None) or 0)
+        if execution is None:
+            raise NotFound(f"no trade {path['id'][:32]!a} is among the last {KEPT_EXECUTIONS}, or it is busted already")
+        simulation.run(market_of(simulation, execution.symbol), Bust(execution.symbol, execution))
+        return views.execution(execution)
 
 
 def _open_order(simulation: Simulation, order_id: str) -> Order:

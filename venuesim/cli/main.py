@@ -27,12 +27,16 @@ def serve(
     config: Annotated[Path | None, typer.Option(help="A TOML configuration.")] = None,
     venue: Annotated[str | None, typer.Option(help="Whose rules and fees: bzx or byx.")] = None,
     seed: Annotated[int | None, typer.Option(help="Seeds everything that is random.")] = None,
+    data_dir: Annotated[Path | None, typer.Option(help="Keep everything here, and go on from what is there.")] = None,
     host: Annotated[str | None, typer.Option(help="The address to listen on.")] = None,
     free_ports: Annotated[bool, typer.Option("--free-ports", help="Pick a free number for every port.")] = False,
     ready_file: Annotated[Path | None, typer.Option(help="Gets the status once everything listens.")] = None,
+    stop_with_input: Annotated[
+        bool, typer.Option("--stop-with-input", help="Stop when standard input closes.")
+    ] = False,
 ) -> None:
     """Run the exchange."""
-    from venuesim import server
+    from venuesim import process, server
     from venuesim.cli.banner import banner
     from venuesim.config.loading import load
     from venuesim.views import Json
@@ -41,8 +45,10 @@ def serve(
         if ready_file is not None:
             server.write_ready_file(ready_file, status)
         print(banner(status), flush=True)
+        if stop_with_input:
+            process.stop_with_input()
 
-    flags = {"venue": venue, "seed": seed, "host": host}
+    flags = {"venue": venue, "seed": seed, "host": host, "data_dir": data_dir}
     settings = load(config, {key: value for key, value in flags.items() if value is not None})
     if ready_file is not None:
         with suppress(OSError):
@@ -53,10 +59,12 @@ def serve(
 @app.command()
 def check(file: Path) -> None:
     """Validate a configuration, and every row of the recordings that it names."""
+    from venuesim import script
     from venuesim.config.loading import load
     from venuesim.flow.making import check_recordings
 
     config = load(file)
+    script.check(config)
     for line in check_recordings(config, None):
         print(printable(line))
     print(f"{file} is valid: {config.venue}, symbols: {len(config.symbols)}, away venues: {len(config.away)}")
@@ -86,13 +94,56 @@ def send(
 
 
 @app.command()
-def watch(symbol: str, url: Url = DEFAULT_URL) -> None:
+def watch(
+    symbol: str,
+    tcp: Annotated[bool, typer.Option("--tcp", help="Read the TCP stream, not multicast.")] = False,
+    interface: Annotated[str | None, typer.Option(help="The local address to join the group on.")] = None,
+    login: Annotated[str | None, typer.Option(help="SESSION:USER:PASSWORD, if the feed asks for one.")] = None,
+    url: Url = DEFAULT_URL,
+) -> None:
     """Show a live ladder and tape, built from the PITCH feed."""
     from venuesim.cli.watch import watch
     from venuesim.testing import Venue
 
     with suppress(KeyboardInterrupt):
-        watch(Venue(url), symbol.upper())
+        watch(Venue(url), symbol.upper(), tcp=tcp, interface=interface, login=login)
+
+
+@app.command()
+def explain(
+    order: Annotated[str, typer.Argument(help="An OrderID or a ClOrdID.")],
+    session: Annotated[str | None, typer.Option(help="Whose ClOrdID, if several sessions have used it.")] = None,
+    url: Url = DEFAULT_URL,
+) -> None:
+    """Print an order's story: every decision about it, with the NBBO and the rule."""
+    from venuesim.testing import Venue
+
+    print(Venue(url).explain(order, session=session))
+
+
+@app.command()
+def replay(
+    directory: Path,
+    fix_logs: Annotated[Path | None, typer.Option(help="Write a log for each FIX session in this folder.")] = None,
+    trades: Annotated[Path | None, typer.Option(help="Write the trades to this CSV file.")] = None,
+    pcap: Annotated[Path | None, typer.Option(help="Write the feed to this capture file.")] = None,
+) -> None:
+    """Run a data directory's journal again, and check that the reports and the feed come out identical."""
+    from venuesim.storage.replay import Exports, replay
+
+    print(replay(directory, Exports(fix_logs, trades, pcap)))
+
+
+@app.command()
+def dictionary(version: Annotated[str, typer.Argument(help="4.2 or 4.4")]) -> None:
+    """Print a QuickFIX data dictionary of the dialect, with the venue's own tags."""
+    from gateway import dialect
+    from gateway.dictionary import dictionary
+
+    name = "FIX." + version.upper().removeprefix("FIX").lstrip(".")
+    if name not in dialect.VERSIONS:
+        raise UserError(f"unknown FIX version {version}: use 4.2 or 4.4")
+    print(dictionary(name))
 
 
 def main() -> None:

@@ -5,32 +5,56 @@ from itertools import zip_longest
 from time import monotonic
 from typing import Final
 
+from rich.console import Group
 from rich.live import Live
 from rich.table import Table
+from rich.text import Text
 
 from exchange.prices import format_price
 from exchange.times import SECOND
 from marketdata.depth import FeedBook
-from marketdata.subscriber import Subscriber
+from marketdata.doors import Credentials
+from marketdata.subscriber import Addresses, Refused, Subscriber
 from venuesim.errors import UserError
 from venuesim.testing import Venue
 
 ROWS: Final = 12
+ADVICE: Final = (
+    "Check that the exchange is running and its feed ports are reachable. From another host or container, it needs"
+    " feed.interface set to its own address and feed.ttl = 1, and this command may need --interface."
+    " Docker Desktop and most clouds carry no multicast: use --tcp there."
+)
 STATUSES: Final = {"A": "queuing", "H": "halted", "Q": "quote-only", "S": "suspended", "T": "trading"}
 
 
-def watch(venue: Venue, symbol: str) -> None:
+def watch(venue: Venue, symbol: str, *, tcp: bool, interface: str | None, login: str | None) -> None:
     status = venue.status()
     if symbol not in status["symbols"]:
         raise UserError(f"unknown symbol {symbol}: this exchange has {', '.join(status['symbols'][:10])}")
-    feed = status["feed"]
-    subscriber = Subscriber(feed["group"], feed["port"], feed["interface"])
+    if login is not None and login.count(":") < 2:
+        raise UserError("give --login as SESSION:USER:PASSWORD")
+    addresses = Addresses.of(status, venue.fix_host, symbol)
+    addresses.interface = interface or addresses.interface
+    if tcp:
+        addresses.lines, addresses.gap_line = [], None
+    subscriber = Subscriber(addresses, None if login is None else Credentials(*login.split(":", 2)))
     with Live(auto_refresh=False) as live:
         while True:
             redraw = monotonic() + 0.2
-            while (left := redraw - monotonic()) > 0:
-                subscriber.poll(left)
-            live.update(screen(subscriber.book, symbol), refresh=True)
+            try:
+                while (left := redraw - monotonic()) > 0:
+                    subscriber.poll(left)
+            except Refused as error:
+                raise UserError(f"{error}: pass --login SESSION:USER:PASSWORD") from None
+            live.update(Group(screen(subscriber.book, symbol), Text(footer(subscriber), "dim")), refresh=True)
+
+
+def footer(subscriber: Subscriber) -> str:
+    source = "the TCP stream" if subscriber.on_tcp else "multicast"
+    state = f"sequence {subscriber.sequence.expected - 1}" if subscriber.sequence.expected else "waiting for the book"
+    if not subscriber.trouble or (subscriber.is_current and not subscriber.on_tcp):
+        return f"from {source}, {state}"
+    return f"from {source}, {state}: {subscriber.trouble}.\n{ADVICE}"
 
 
 def screen(book: FeedBook, symbol: str) -> Table:

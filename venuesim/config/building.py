@@ -1,12 +1,14 @@
 """A configuration, turned into the plain settings of the layers below."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from datetime import time
 from typing import Any
 
+from exchange.ids import SLOTS_PER_UNIT
 from exchange.rules import FEES, AwayVenue, Ipo, Listing, Rules
 from exchange.times import MILLISECOND
-from gateway.settings import Attributes, Settings
+from gateway.settings import Attributes, Limits, Settings
 from venuesim.config import model
 from venuesim.config.model import Config, PortAttributes
 
@@ -21,6 +23,7 @@ def rules(config: Config) -> Rules:
         ),
         seed=config.seed,
         scheduled=config.clock.schedule,
+        first_slot=1 + (config.feed.unit - 1) * SLOTS_PER_UNIT,
     )
 
 
@@ -43,11 +46,16 @@ def gateway_settings(config: Config) -> Settings:
         allow_unknown_senders=fix.allow_unknown_senders,
         defaults=defaults,
         sessions={name: defaults._replace(**_given(table)) for name, table in fix.sessions.items()},
+        limits=Limits(**config.limits.model_dump(include=set(Limits._fields))),
     )
 
 
 def feed_units(config: Config) -> dict[int, list[str]]:
-    return {1: [each.symbol for each in config.symbols]}
+    feed = config.feed
+    units: dict[int, list[str]] = {feed.unit + index: [] for index in range(len(feed.split_at) + 1)}
+    for each in config.symbols:
+        units[feed.unit + bisect_right(feed.split_at, each.symbol)].append(each.symbol)
+    return units
 
 
 def _given(table: PortAttributes) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Every configuration key, with its default and its bounds."""
 
+import re
 from collections import Counter
 from datetime import datetime, time
 from ipaddress import IPv4Address
@@ -8,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
-from exchange.ids import MAX_SLOT
+from exchange.ids import MAX_SLOT, SLOTS_PER_UNIT
 from exchange.rules import AWAY_VENUES
 from exchange.terms import MAX_SIZE
 from exchange.validation import price_fault
@@ -42,6 +43,9 @@ class PortAttributes(Strict):
     venue_tags: bool | None = None
     strict_tags: bool | None = None
     reset_on_logon: bool | None = None
+    cancel_on_disconnect: bool | None = None
+    max_messages_per_second: Annotated[int, Field(ge=1)] | None = None
+    drop_copy: Annotated[Literal["fills", "all"], AnyCase] | None = None
     single_min_qty: bool | None = None
     max_order_size: Annotated[int, Field(ge=1, le=MAX_SIZE)] | None = None
     max_client_order_id_length: Annotated[int, Field(ge=1, le=256)] | None = None
@@ -69,6 +73,28 @@ class Fix(Strict):
 
 class Http(Strict):
     port: Port = 8080
+    token: Annotated[SecretStr, Field(min_length=1)] | None = None
+    allowed_hosts: list[str] = Field(default_factory=list)
+    allowed_origins: list[str] = Field(default_factory=list)
+
+
+class Scheduled(Strict):
+    at: time | Moment | None = None
+    after: Annotated[float, Field(ge=0, le=10**8)] | None = None
+    call: str
+    body: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_one_time(self) -> Self:
+        if (self.at is None) == (self.after is None):
+            raise ValueError("give either at, a time, or after, the seconds from the start")
+        return self
+
+
+class Login(Strict):
+    session: Annotated[str, Field(pattern=r"^[!-~]{1,4}$")]
+    user: Annotated[str, Field(pattern=r"^[!-~]{1,4}$")]
+    password: Annotated[SecretStr, Field(min_length=1, max_length=10)]
 
 
 class Feed(Strict):
@@ -77,13 +103,49 @@ class Feed(Strict):
     port: Port = 30001
     interface: IPv4Address = IPv4Address("127.0.0.1")
     ttl: Annotated[int, Field(ge=0, le=255)] = 0
+    b_group: IPv4Address | None = None
+    unicast: list[str] = Field(default_factory=list)
+    gap_group: IPv4Address = IPv4Address("239.255.30.2")
+    gap_port: Port = 30100
+    gap_proxy_port: Port = 30200
+    spin_port: Port = 30201
+    stream_port: Port = 30301
+    unit: Annotated[int, Field(ge=1, le=32)] = 1
+    split_at: list[Symbol] = Field(default_factory=list, max_length=31)
+    logins: list[Login] = Field(default_factory=list)
 
-    @field_validator("group")
+    @field_validator("group", "b_group", "gap_group")
     @classmethod
-    def _is_multicast(cls, group: IPv4Address) -> IPv4Address:
-        if not group.is_multicast:
-            raise ValueError(f"{group} is not a multicast address: try 239.255.30.1")
+    def _is_multicast(cls, group: IPv4Address | None) -> IPv4Address | None:
+        if group is not None and not group.is_multicast:
+            raise ValueError(f"{group} is not a multicast address: try one in 239.255.0.0/16")
         return group
+
+    @field_validator("unicast")
+    @classmethod
+    def _have_ports(cls, targets: list[str]) -> list[str]:
+        for target in targets:
+            if not re.fullmatch(r"[\w.-]+:[0-9]{1,5}", target) or not 0 < int(target.rpartition(":")[2]) < 65536:
+                raise ValueError(f"{target} is not a host and a port, such as 127.0.0.1:31000")
+        return targets
+
+    @field_validator("split_at")
+    @classmethod
+    def _ascend(cls, symbols: list[str]) -> list[str]:
+        if symbols != sorted(set(symbols)):
+            raise ValueError("give the first symbol of each further unit, in alphabetical order")
+        return symbols
+
+
+class Limits(Strict):
+    message_bytes: Annotated[int, Field(ge=1024, le=2**24)] = 65_536
+    http_body_bytes: Annotated[int, Field(ge=1024)] = 65_536
+    connections: Annotated[int, Field(ge=1)] = 1_000
+    sessions: Annotated[int, Field(ge=1)] = 1_000
+    subscribers: Annotated[int, Field(ge=1)] = 200
+    logon_seconds: Annotated[float, Field(gt=0)] = 10
+    waiting_messages: Annotated[int, Field(ge=1)] = 10_000
+    unsent_bytes: Annotated[int, Field(ge=65_536)] = 64 * 2**20
 
 
 class Fees(Strict):
@@ -187,13 +249,17 @@ class Config(Strict):
     venue: Annotated[Literal["bzx", "byx"], AnyCase] = "bzx"
     seed: int = 1
     host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
+    data_dir: Path | None = None
+    sync: bool = False
     clock: Clock = Clock()
     fix: Fix = Fix()
     http: Http = Http()
     feed: Feed = Feed()
     fees: Fees = Fees()
+    limits: Limits = Limits()
     away: list[Away] = Field(default_factory=lambda: [Away(name=venue.name) for venue in AWAY_VENUES])
     symbols: list[Listing] = Field(default_factory=_default_symbols, min_length=1, max_length=MAX_SLOT)
+    actions: list[Scheduled] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _no_name_twice(self) -> Self:
@@ -204,6 +270,13 @@ class Config(Strict):
             for name, count in Counter(names).items():
                 if count > 1:
                     raise ValueError(f"{key}: {name} is listed more than once")
+        return self
+
+    @model_validator(mode="after")
+    def _ids_suffice(self) -> Self:
+        room = MAX_SLOT - (self.feed.unit - 1) * SLOTS_PER_UNIT
+        if len(self.symbols) > room:
+            raise ValueError(f"symbols: with feed.unit = {self.feed.unit} there are ids for {room} symbols")
         return self
 
     @model_validator(mode="after")

@@ -2,7 +2,8 @@
 
 from venuesim.testing.errors import Disconnected, VenueError, WaitTimeout
 from venuesim.testing.fix import FixClient, FixMessage
+from venuesim.testing.order import Fill, Order
 from venuesim.testing.process import Server
 from venuesim.testing.venue import Venue
 
-__all__ = ["Disconnected", "FixClient", "FixMessage", "Server", "Venue", "VenueError", "WaitTimeout"]
+__all__ = ["Disconnected", "Fill", "FixClient", "FixMessage", "Order", "Server", "Venue", "VenueError", "WaitTimeout"]

@@ -30,12 +30,14 @@ class Server:
         if isinstance(config, str):
             path.write_text(config, encoding="utf-8")
         command = ["serve", "--config", str(path), "--free-ports", "--ready-file", str(ready), *arguments]
-        # -P and no PYTHONPATH: the user's project may have its own gateway.py or exchange.py.
-        inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        # -P, and a PYTHONPATH of our own folder at most: the user's project may have its own gateway.py.
+        inherited, home = dict(os.environ), Path(__file__).resolve().parents[2]
+        if any(Path(each).resolve() == home for each in inherited.pop("PYTHONPATH", "").split(os.pathsep) if each):
+            inherited["PYTHONPATH"] = str(home)
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "venuesim", *command],
-                stdin=subprocess.DEVNULL,
+                [sys.executable, "-P", "-m", "venuesim", *command, "--stop-with-input"],
+                stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
                 env=inherited | dict(environment or {}),
@@ -62,6 +64,8 @@ class Server:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        if self.process.stdin is not None:
+            self.process.stdin.close()
         self._folder.cleanup()
 
     def __enter__(self) -> Self:

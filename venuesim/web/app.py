@@ -1,26 +1,30 @@
 """The HTTP application. Every handler is a coroutine, so it runs between batches on the one loop."""
 
-import asyncio
 import re
 from collections.abc import Callable
 from importlib.metadata import version
 from inspect import Parameter, Signature
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Final
 
-from fastapi import Body, FastAPI, Request
+from fastapi import Body, FastAPI, Request, WebSocket
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, Response
+from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
 
 from exchange.commands import CommandError
 from venuesim import views
-from venuesim.actions.base import Action, Call, NotFound, market_of
+from venuesim.actions.base import Action, Call, NotFound
 from venuesim.actions.catalogue import ACTIONS
 from venuesim.clock import ClockChange
-from venuesim.errors import UserError
+from venuesim.errors import Stopped, UserError
 from venuesim.sequencer import Sequencer
 from venuesim.values import in_words
+from venuesim.web import reading, stream
 from venuesim.web.metrics import Metrics
+
+PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 
 
 def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
@@ -33,7 +37,9 @@ def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
     @app.exception_handler(UserError)
     @app.exception_handler(CommandError)
     async def refuse(request: Request, error: Exception) -> Response:
-        return JSONResponse({"detail": str(error)}, 404 if isinstance(error, NotFound) else 422)
+        return JSONResponse(
+            {"detail": str(error)}, 404 if isinstance(error, NotFound) else 503 if isinstance(error, Stopped) else 422
+        )
 
     @app.exception_handler(RequestValidationError)
     async def refuse_input(request: Request, error: RequestValidationError) -> Response:
@@ -46,6 +52,13 @@ def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
     @app.get("/healthz")
     async def health() -> views.Json:
         return {"status": "ok"}
+
+    dashboard = Path(__file__).with_name("dashboard")
+    app.mount("/static", StaticFiles(directory=dashboard))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> Response:
+        return HTMLResponse((dashboard / "index.html").read_bytes(), headers={"Content-Security-Policy": PAGE_POLICY})
 
     @app.get("/metrics", response_class=Response)
     async def metrics() -> Response:
@@ -62,24 +75,17 @@ def create(sequencer: Sequencer, status: Callable[[], views.Json]) -> FastAPI:
         sequencer.reset()
         return status()
 
-    clock_is_moving = asyncio.Lock()
-
     @app.post("/api/clock")
     async def move_clock(body: ClockChange) -> views.Json:
         """Move the clock forward, doing everything that is due on the way; or set its speed."""
-        async with clock_is_moving:
-            sequencer.fix.begin()
-            to = body.destination(sequencer.simulation.now)
-            if to is not None:
-                await sequencer.move_clock(to)
-            if body.speed is not None:
-                sequencer.set_speed(body.speed)
+        await sequencer.change_clock(body)
         return {"time": views.time(sequencer.simulation.now), "speed": sequencer.clock.speed}
 
-    @app.get("/api/symbols/{symbol}/book")
-    async def book(symbol: str) -> Response:
-        """The displayed levels, and every open order."""
-        return JSONResponse(views.book(market_of(sequencer.simulation, symbol)))
+    @app.websocket("/api/stream")
+    async def serve_stream(socket: WebSocket) -> None:
+        await stream.serve(socket, sequencer)
+
+    app.include_router(reading.routes(sequencer))
 
     for action in ACTIONS:
         _serve(app, sequencer, action)

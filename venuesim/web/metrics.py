@@ -20,14 +20,19 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         sequencer = self._sequencer
-        simulation, post, feed = sequencer.simulation, sequencer.post, sequencer.transmitter
+        simulation, post, feed = sequencer.simulation, sequencer.post, sequencer.channels.values()
         counters = (
             ("commands", "Commands run by the exchange", simulation.commands),
+            ("core_failures", "Internal errors that halted a symbol", simulation.core_failures),
             ("fix_messages_in", "FIX messages received", post.messages_in),
             ("fix_messages_out", "FIX messages sent or kept for a resend", post.messages_out),
             ("fix_refused_logons", "Logons refused", sequencer.roster.refusal_count),
-            ("feed_packets", "Feed datagrams sent", feed.packets),
-            ("feed_send_failures", "Feed datagrams that the host would not send", feed.failures),
+            ("feed_packets", "Feed datagrams sent", sum(channel.packets for channel in feed)),
+            (
+                "feed_send_failures",
+                "Feed datagrams that the host would not send",
+                sum(channel.failures for channel in feed),
+            ),
         )
         for name, words, count in counters:
             yield CounterMetricFamily(f"venuesim_{name}", words, count)

@@ -1,0 +1,23 @@
+"""Busting a trade. Its shares leave the orders' fills, and do not go back into the book."""
+
+from typing import Final
+
+from exchange.commands import Bust
+from exchange.events import Busted, Trade, TradeBroken
+from exchange.market import Market
+from exchange.reasons import Reason
+
+BUSTED: Final = Reason("", "the trade was busted", "11.17")
+
+
+def bust(market: Market, command: Bust) -> None:
+    execution = command.execution
+    trade = Trade(execution.id, execution.size, execution.price, BUSTED)
+    trade.venue = execution.venue
+    market.events.append(TradeBroken(execution.id, BUSTED))
+    if execution.venue is None:
+        market.volume = max(0, market.volume - execution.size)
+    for order, liquidity, fee in execution.parties:
+        order.filled -= execution.size
+        order.notional -= execution.size * execution.price
+        market.events.append(Busted(order, BUSTED, trade, liquidity, fee))

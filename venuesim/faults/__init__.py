@@ -1,0 +1,1 @@
+"""Faults: seeded misbehaviour that a test asks for."""

@@ -1,0 +1,1 @@
+"""The data directory: the journal, snapshots, recovery and replay."""

@@ -1,0 +1,131 @@
+"""The data directory's database: the journal and the resend store, in one transaction for each batch."""
+
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final, NamedTuple
+from zlib import crc32
+
+from gateway import archive
+from gateway.archive import Archive
+from venuesim.errors import UserError
+
+FORMAT: Final = 1
+FILE: Final = "journal.sqlite"
+_APPLICATION_ID: Final = int.from_bytes(b"vsim")
+_CHECKED_UP_TO_BYTES: Final = 128 * 2**20  # beyond it, a check of every page would slow the start
+
+_SCHEMA: Final = f"""
+BEGIN;
+CREATE TABLE journal (
+    batch INTEGER PRIMARY KEY,
+    entries BLOB NOT NULL,
+    chain INTEGER NOT NULL,  -- CRC-32 of all the entries so far
+    digest INTEGER NOT NULL  -- CRC-32 of the reports and feed blocks that the batch gave
+);
+{archive.SCHEMA};
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Position(NamedTuple):
+    batch: int
+    chain: int
+
+
+class Batch(NamedTuple):
+    number: int
+    entries: bytes
+    digest: int
+
+
+class Journal:
+    def __init__(self, folder: Path, *, sync: bool = False) -> None:
+        self.folder = folder
+        self.path = folder / FILE
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(self.path, timeout=0)
+        except (OSError, sqlite3.Error) as error:
+            raise UserError(f"cannot open the data directory {folder}: {getattr(error, 'strerror', error)}") from None
+        try:
+            self._open(sync=sync)
+            row = self._database.execute("SELECT batch, chain FROM journal ORDER BY batch DESC LIMIT 1").fetchone()
+        except (sqlite3.Error, UserError) as error:
+            self._database.close()
+            raise (error if isinstance(error, UserError) else self._explained(error)) from None
+        self.position = Position(*row or (0, 0))
+        self.archive = Archive(self._database)
+
+    def commit(self, entries: bytes, digest: int) -> None:
+        position = Position(self.position.batch + 1, crc32(entries, self.position.chain))
+        try:
+            self.archive.write()
+            if self.archive.error is not None:
+                raise self.archive.error
+            self._database.execute(
+                "INSERT INTO journal VALUES (?, ?, ?, ?)", (position.batch, entries, position.chain, digest)
+            )
+            self._database.commit()
+        except sqlite3.Error as error:
+            raise self._explained(error) from None
+        self.position = position
+
+    def has(self, position: Position) -> bool:
+        try:
+            query = self._database.execute("SELECT 1 FROM journal WHERE batch = ? AND chain = ?", position)
+            return query.fetchone() is not None
+        except sqlite3.Error as error:
+            raise self._explained(error) from None
+
+    def batches(self, after: Position) -> Iterator[Batch]:
+        number, chain = after
+        try:
+            for row in self._database.execute("SELECT * FROM journal WHERE batch > ? ORDER BY batch", (number,)):
+                number, chain = number + 1, crc32(row[1], chain) if isinstance(row[1], bytes) else -1
+                if (row[0], row[2]) != (number, chain):
+                    raise self.damaged(f"batch {number} fails its checksum")
+                yield Batch(number, row[1], row[3])
+        except sqlite3.Error as error:
+            raise self._explained(error) from None
+
+    def flush_to_disk(self) -> None:
+        self._database.execute("PRAGMA wal_checkpoint")
+
+    def close(self) -> None:
+        self._database.close()
+
+    def damaged(self, cause: object) -> UserError:
+        return UserError(
+            f"{self.path} is damaged: {cause}. Nothing was removed: restore a copy, or use another data_dir"
+        )
+
+    def _open(self, *, sync: bool) -> None:
+        database = self._database
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")  # which also keeps a second exchange out
+        identity = [database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")]
+        fresh = identity == [0, 0] and not database.execute("SELECT 1 FROM sqlite_schema").fetchone()
+        if not fresh and identity[0] != _APPLICATION_ID:
+            raise UserError(f"{self.path} is not a venuesim journal: use another data_dir")
+        if identity[1] > FORMAT:
+            raise UserError(
+                f"{self.path} has format {identity[1]}, and this release reads up to {FORMAT}: upgrade venuesim"
+            )
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
+        database.executescript(_SCHEMA if fresh else "BEGIN EXCLUSIVE; COMMIT")
+        if self.path.stat().st_size <= _CHECKED_UP_TO_BYTES:
+            verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
+            if verdict != "ok":
+                raise self.damaged(verdict.splitlines()[-1])
+
+    def _explained(self, error: sqlite3.Error) -> UserError:
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            return UserError(f"{self.folder} is in use by another venuesim: stop that one, or use another directory")
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
+            cure = "check that the disk has room and the directory can be written, and start again"
+            return UserError(f"cannot write {self.path}: {error}. All that was sent is safe: {cure}")
+        return self.damaged(error)

@@ -1,0 +1,71 @@
+"""The running exchange's side of the data directory: gathering a batch, committing it, and taking snapshots."""
+
+import json
+from time import monotonic
+from typing import Final
+
+from gateway.session import Session
+from venuesim.machine import Machine
+from venuesim.storage import entries, settings, state
+from venuesim.storage.entries import HEAD
+from venuesim.storage.journal import Journal
+from venuesim.storage.snapshots import Snapshots
+
+# Running this much of the journal again takes about two seconds.
+WORK_BETWEEN_SNAPSHOTS: Final = 75_000
+IDLE_CLOCK_SECONDS: Final = 5  # how often a running clock is recorded when nothing else happens
+
+
+class Keeper:
+    def __init__(self, journal: Journal, machine: Machine) -> None:
+        self.journal = journal
+        self._machine = machine
+        self._snapshots = Snapshots(journal, lambda: {"config": settings.dumped(machine.config)} | state.dump(machine))
+        self._parts: list[bytes] = []
+        self._time = self._recorded_time = 0
+        self._committed_at = monotonic()
+        self._work = self._steps = 0
+
+    def add(self, kind: bytes, payload: bytes) -> None:
+        """Call it before doing what the entry records."""
+        if self._time != self._recorded_time:
+            self._record_time()
+        self._parts += (HEAD.pack(kind, len(payload)), payload)
+
+    def add_json(self, kind: bytes, value: object) -> None:
+        self.add(kind, json.dumps(value).encode())
+
+    def reached(self, now: int) -> None:
+        """The simulation has been advanced. That is recorded only if something depends on it."""
+        self._time = now
+
+    def commit(self, sessions: list[Session], digest: int) -> None:
+        steps = self._machine.simulation.steps
+        clock_is_due = self._time != self._recorded_time and monotonic() - self._committed_at >= IDLE_CLOCK_SECONDS
+        if not (self._parts or sessions or steps != self._steps or clock_is_due):
+            return
+        if self._time != self._recorded_time:
+            self._record_time()
+        for each in sessions:
+            figures = entries.FIGURES.pack(each.series, each.next_in, each.next_out, each.version.encode())
+            self.add(entries.NUMBERS, figures + each.name.encode())
+        parts, self._parts = self._parts, []
+        self.journal.commit(b"".join(parts), digest)
+        self._work += max(len(parts) // 2, steps - self._steps)
+        self._steps, self._committed_at = steps, monotonic()
+        if self._work >= WORK_BETWEEN_SNAPSHOTS and self._snapshots.write_aside():
+            self._work = 0
+
+    def snapshot_soon(self) -> None:
+        self._work = WORK_BETWEEN_SNAPSHOTS
+
+    def close(self, *, cleanly: bool) -> None:
+        """A clean stop leaves a snapshot that needs none of the journal run again."""
+        self._snapshots.stop()
+        if cleanly:
+            self._snapshots.write()
+        self.journal.close()
+
+    def _record_time(self) -> None:
+        self._recorded_time = self._time
+        self._parts += (HEAD.pack(entries.TIME, entries.MOMENT.size), entries.MOMENT.pack(self._time))

@@ -1,0 +1,100 @@
+"""Snapshot files: gzipped JSON, each named after the batch that it follows."""
+
+import gc
+import gzip
+import json
+import logging
+import os
+import signal
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Final
+
+from venuesim.storage.journal import FORMAT, Journal
+
+log: Final = logging.getLogger("venuesim")
+
+KEPT: Final = 2
+
+Json = dict[str, Any]
+
+
+def newest_first(folder: Path) -> list[Path]:
+    return sorted(folder.glob("snapshot-" + "[0-9]" * 12 + ".json.gz"), reverse=True)
+
+
+def read(path: Path) -> Json | None:
+    """None, with a warning, if it is damaged. The journal can make up for it."""
+    try:
+        state: Json = json.loads(gzip.decompress(path.read_bytes()))
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        log.warning("%s is damaged (%s), so more of the journal is run again", path, error)
+        return None
+    return state
+
+
+class Snapshots:
+    def __init__(self, journal: Journal, state: Callable[[], Json]) -> None:
+        self._journal = journal
+        self._state = state
+        self._child = 0
+
+    def write(self) -> None:
+        self._journal.flush_to_disk()
+        self._write()
+
+    def write_aside(self) -> bool:
+        """In a forked copy of the process, so that trading goes on. False if the last one is still being written."""
+        if self._child and not os.waitpid(self._child, os.WNOHANG)[0]:
+            return False
+        try:
+            self._child = os.fork()
+        except (AttributeError, OSError):
+            self._child = 0
+            self.write()
+            return True
+        if not self._child:
+            try:
+                self._be_the_child()
+            finally:
+                os._exit(0)
+        return True
+
+    def stop(self) -> None:
+        if self._child:
+            os.kill(self._child, signal.SIGKILL)
+            os.waitpid(self._child, 0)
+            self._child = 0
+
+    def _be_the_child(self) -> None:
+        # It must not keep the exchange's ports open if the exchange is killed.
+        signal.set_wakeup_fd(-1)
+        os.closerange(3, min(os.sysconf("SC_OPEN_MAX"), 1 << 16))
+        gc.disable()
+        os.nice(10)
+        for suffix in ("", "-wal"):  # so that no power cut leaves the snapshot ahead of the journal
+            with suppress(OSError):
+                os.fsync(os.open(f"{self._journal.path}{suffix}", os.O_RDONLY))
+        self._write()
+
+    def _write(self) -> None:
+        folder, position = self._journal.folder, self._journal.position
+        path = folder / f"snapshot-{position.batch:012d}.json.gz"
+        draft = folder / f"{path.name}.{os.getpid()}.partial"
+        text = json.dumps({"format": FORMAT, "position": position} | self._state(), separators=(",", ":"))
+        try:
+            with draft.open("wb") as file:
+                file.write(gzip.compress(text.encode(), 1, mtime=0))
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+            for old in newest_first(folder)[KEPT:]:
+                old.unlink()
+        except OSError as error:
+            log.error("cannot write %s: %s. The journal still has everything", path, error.strerror)
+        for leftover in folder.glob("snapshot-*.partial"):
+            if leftover.name <= draft.name:
+                with suppress(OSError):
+                    leftover.unlink()

@@ -1,0 +1,103 @@
+"""The whole machine as plain JSON values, and back."""
+
+from dataclasses import astuple
+from typing import Any
+
+from exchange import snapshot
+from exchange.commands import Execution
+from exchange.orders import Order
+from exchange.recent import Recent
+from gateway.accounts import Position
+from venuesim.machine import Machine
+from venuesim.simulation import Simulation
+
+Json = dict[str, Any]
+
+
+def dump(machine: Machine) -> Json:
+    simulation = machine.simulation
+    reporter, ledger, markets = simulation.reporter, simulation.ledger, simulation.exchange.markets
+    orders = {order.id: order for market in markets.values() for order in market.orders.values()}
+    orders |= {order.id: order for order, _ in reporter.ended.latest_first()}
+    for kept in (ledger.users, ledger.background):
+        orders |= {party[0].id: party[0] for execution in kept.latest_first() for party in execution.parties}
+    return {
+        "now": simulation.now,
+        "speed": machine.speed,
+        "last_series": machine.post.last_series,
+        "sessions": [
+            [s.name, s.version, s.series, s.next_in, s.next_out, s.today] for s in machine.roster.sessions.values()
+        ],
+        "orders": snapshot.dump_orders(list(orders.values())),
+        "markets": {symbol: snapshot.dump(market) for symbol, market in markets.items()},
+        "units": [[unit.sequence, unit.second, unit.closed_symbols] for unit in simulation.publisher.units.values()],
+        "accounts": [
+            {
+                "name": account.name,
+                "connected": account.connected,
+                "client_ids": list(account.open),
+                "order_ids": [order.id for order in account.open.values()],
+                "positions": {symbol: astuple(position) for symbol, position in account.positions.items()},
+            }
+            for account in reporter.accounts.values()
+        ],
+        "exec_ids": list(reporter.counts.items()),
+        "ended": [
+            [[*key, order.id, status] for key, (order, status) in each.items()] for each in _both(reporter.ended)
+        ],
+        "ledger": [
+            [_execution(one) for one in each.values()] for each in _both(ledger.users) + _both(ledger.background)
+        ],
+        "flows": [flow.state() for flow in simulation.flows],
+        "faults": simulation.faults.state(),
+        "script": simulation.script.state(),
+        "counts": [simulation.commands, simulation.house_orders],
+    }
+
+
+def load(machine: Machine, state: Json) -> None:
+    simulation = machine.simulation = Simulation(machine.config, state["now"])
+    machine.speed = state["speed"]
+    for name, version, series, next_in, next_out, today in state["sessions"]:
+        session = machine.roster.session(name, version)
+        session.series, session.next_in, session.next_out = series, next_in, next_out
+        session.today = [(each, first) for each, first in today]
+    machine.post.last_series = state["last_series"]
+    orders = snapshot.load_orders(state["orders"])
+    for symbol, market in simulation.exchange.markets.items():
+        snapshot.load(market, state["markets"][symbol], orders)
+    for unit, figures in zip(simulation.publisher.units.values(), state["units"], strict=True):
+        unit.sequence, unit.second, unit.closed_symbols = figures
+    _load_accounts(machine, state, orders)
+    ledger = simulation.ledger
+    for generation, rows in zip(_both(ledger.users) + _both(ledger.background), state["ledger"], strict=True):
+        for row in rows:
+            parties = [(orders[key], liquidity, fee) for key, liquidity, fee in row[6]]
+            generation[row[0]] = Execution(row[0], row[1], row[2], row[3], row[4], row[5], parties)
+    for flow, kept in zip(simulation.flows, state["flows"], strict=True):
+        flow.restore(kept)
+    simulation.faults.restore(state["faults"])
+    simulation.script.restore(state["script"])
+    simulation.commands, simulation.house_orders = state["counts"]
+    simulation.make_agenda()
+
+
+def _load_accounts(machine: Machine, state: Json, orders: dict[int, Order]) -> None:
+    simulation = machine.simulation
+    for kept in state["accounts"]:
+        account = simulation.desk.admit(machine.roster.sessions[kept["name"]])
+        account.connected = kept["connected"]
+        account.open = dict(zip(kept["client_ids"], map(orders.__getitem__, kept["order_ids"]), strict=True))
+        account.positions = {symbol: Position(*figures) for symbol, figures in kept["positions"].items()}
+    simulation.reporter.counts = dict(state["exec_ids"])
+    for generation, rows in zip(_both(simulation.reporter.ended), state["ended"], strict=True):
+        generation.update({(name, client_id): (orders[key], status) for name, client_id, key, status in rows})
+
+
+def _both(recent: Recent[Any, Any]) -> list[dict[Any, Any]]:
+    return [recent.newer, recent.older]
+
+
+def _execution(each: Execution) -> list[Any]:
+    parties = [[order.id, liquidity, fee] for order, liquidity, fee in each.parties]
+    return [each.id, each.symbol, each.time, each.size, each.price, each.venue, parties]

@@ -1,0 +1,148 @@
+"""Who may use the API, and how much they may send."""
+
+import asyncio
+from hmac import compare_digest
+from ipaddress import ip_address
+from typing import Any, Final, cast
+from urllib.parse import urlsplit
+
+from starlette.requests import HTTPConnection
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from venuesim.config.model import Config
+
+# Nobody can register these on the public DNS, so no web site can point one of them at this machine.
+_PRIVATE_SUFFIXES: Final = (".localhost", ".local", ".internal", ".svc")
+_OPEN_PATHS: Final = ("/", "/healthz")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, config: Config) -> None:
+        self._app = app
+        self._http = config.http
+        self._limits = config.limits
+        self._hosts = {host.lower() for host in (config.host, *config.http.allowed_hosts)}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        refusal = self._refusal(HTTPConnection(scope))
+        if refusal is None and scope["type"] == "http":
+            body = await self._body(receive)
+            if isinstance(body, bytes):
+                await self._app(scope, _replaying(body, receive), send)
+                return
+            refusal = body
+        if refusal is None:
+            await self._app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close", "code": 1008})
+        else:
+            headers = {"WWW-Authenticate": "Bearer"} if refusal[0] == 401 else {}
+            await JSONResponse({"detail": refusal[1]}, refusal[0], headers)(scope, receive, send)
+
+    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+        host, origin = request.headers.get("host", "localhost").lower(), request.headers.get("origin")
+        if not self._is_ours(host):
+            return 403, f"the Host {host[:80]!a} is not this exchange's: add the name to http.allowed_hosts"
+        if (
+            origin is not None
+            and origin.lower().partition("://")[2] != host
+            and origin not in self._http.allowed_origins
+        ):
+            return 403, f"requests from {origin[:80]!a} are not accepted: add it to http.allowed_origins"
+        token, path = self._http.token, request.scope["path"]
+        if token is None or path in _OPEN_PATHS or path.startswith("/static/"):
+            return None
+        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer":  # a browser cannot set a header on a WebSocket
+            given = request.query_params.get("token", "") if request.scope["type"] == "websocket" else ""
+        if compare_digest(given.encode(), token.get_secret_value().encode()):
+            return None
+        return 401, "this exchange needs its token: send Authorization: Bearer TOKEN, or set VENUESIM_TOKEN"
+
+    def _is_ours(self, host: str) -> bool:
+        """A name that a web site controls could be pointed here, and its pages would then count as our own."""
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            if (
+                name not in self._hosts
+                and "*" not in self._hosts
+                and "." in name
+                and not name.endswith(_PRIVATE_SUFFIXES)
+            ):
+                ip_address(name)
+        except ValueError:
+            return False
+        return True
+
+    async def _body(self, receive: Receive) -> bytes | tuple[int, str]:
+        body, more = b"", True
+        try:
+            async with asyncio.timeout(self._limits.logon_seconds):
+                while more and len(body) <= self._limits.http_body_bytes:
+                    message = await receive()
+                    if message["type"] == "http.disconnect":
+                        return 400, "the request was cut short"
+                    body, more = body + message.get("body", b""), message.get("more_body", False)
+        except TimeoutError:
+            return 408, f"the body did not come within {self._limits.logon_seconds:g} s"
+        if len(body) > self._limits.http_body_bytes:
+            return 413, f"the body is above the limit of {self._limits.http_body_bytes} bytes"
+        return body
+
+
+def _replaying(body: bytes, receive: Receive) -> Receive:
+    unread = [body]
+
+    async def again() -> Message:
+        return {"type": "http.request", "body": unread.pop()} if unread else await receive()
+
+    return again
+
+
+def protocol(config: Config) -> type[asyncio.Protocol]:
+    """uvicorn's, with a limit on connections and on how long one may take to say what it wants."""
+
+    class Limited(H11Protocol):
+        def connection_made(self, transport: Any) -> None:
+            super().connection_made(transport)
+            self._deadline: asyncio.TimerHandle | None = None
+            self._expect_request()
+            if len(self.connections) > config.limits.connections:
+                idle = next(
+                    (
+                        each
+                        for each in self.connections
+                        if isinstance(each, Limited) and each is not self and each.is_idle()
+                    ),
+                    self,
+                )
+                idle.transport.abort()
+
+        def data_received(self, data: bytes) -> None:
+            super().data_received(data)
+            if self.is_idle():
+                self._expect_request()
+            elif self._deadline is not None:
+                self._deadline.cancel()
+                self._deadline = None
+
+        def handle_websocket_upgrade(self, event: Any) -> None:
+            self.cycle = cast(Any, _Upgraded)
+            super().handle_websocket_upgrade(event)
+
+        def is_idle(self) -> bool:
+            return self.cycle is None or self.cycle.response_complete
+
+        def _expect_request(self) -> None:
+            if self._deadline is None:
+                self._deadline = self.loop.call_later(config.limits.logon_seconds, self.transport.abort)
+
+    return Limited
+
+
+class _Upgraded:
+    """Stands in for the request of a connection that has become a WebSocket, and so is never idle."""
+
+    response_complete = False
