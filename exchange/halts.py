@@ -130,7 +130,7 @@ def start_trading(market: Market, auction_price: int | None) -> None:
     market.restate(REOPENED)
     if market.regular:
         bands.restart(market, auction_price)
-    information.restart(market)
+    information.restart_when_settled(market)
 
 
 def _check_open(market: Market) -> None:

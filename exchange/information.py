@@ -29,6 +29,12 @@ def restart(market: Market) -> None:
     publish(market)
 
 
+def restart_when_settled(market: Market) -> None:
+    """As `restart`, but after the orders that this instant releases have found their places."""
+    market.timers.cancel(market.information_timer)
+    market.information, market.information_timer = None, market.timers.set(market.now, UPDATE)
+
+
 def publish(market: Market) -> None:
     kind = coming_auction(market)
     if kind is None:

@@ -45,8 +45,7 @@ def ring(market: Market, bell: int) -> None:
     if bell in (day.PRE_OPENING, day.OPEN):
         waiting.release(market)
     if bell in (day.PRE_OPENING, day.OPEN, day.CLOSE_INFORMATION, day.CLOSE) and market.quote_only is None:
-        market.timers.cancel(market.information_timer)
-        market.information, market.information_timer = None, market.timers.set(market.now, information.UPDATE)
+        information.restart_when_settled(market)
     if bell in (day.PRE_OPENING, day.OPEN, day.CLOSE, day.END):
         market.events.append(BellRung(bell, HOURS))
 
