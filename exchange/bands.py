@@ -42,12 +42,14 @@ def refresh(market: Market) -> None:
         market.events.append(BandsChanged(market.lower, market.upper, CHANGED))
 
 
-def restart(market: Market, reference: int | None) -> None:
-    """An opening or a reopening sets the reference price, and the mean starts again."""
+def restart(market: Market, opening_trade: int | None) -> None:
+    """The trade that opens or reopens the symbol is the reference price, and the first of a new mean."""
     luld = market.luld
-    luld.reference, luld.since = reference or luld.reference, market.now
+    luld.reference, luld.since = opening_trade or luld.reference, market.now
     luld.sales.clear()
     luld.trades = luld.total = 0
+    if opening_trade is not None and market.listing.luld_tier is not None:
+        observe(market, opening_trade)
     refresh(market)
 
 
@@ -70,7 +72,7 @@ def review(market: Market) -> None:
         _, trades, total = luld.sales.popleft()
         luld.trades -= trades
         luld.total -= total
-    if not luld.sales or not market.regular:
+    if not (luld.sales and market.regular and market.trading):
         return
     mean, due = (2 * luld.total + luld.trades) // (2 * luld.trades), luld.sales[0][0] * SECOND + WINDOW
     if luld.reference is None or 100 * abs(mean - luld.reference) >= luld.reference:

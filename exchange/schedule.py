@@ -83,8 +83,8 @@ def _open(market: Market) -> None:
         for order in [each for each in market.queue.values() if each.terms.time_in_force is TimeInForce.ON_OPEN]:
             amending.end(market, order, missed)
     market.forget_late_orders()
-    market.luld.reference = None
-    bands.restart(market, price or market.previous_close)
+    market.luld.reference = market.previous_close
+    bands.restart(market, price)
 
 
 def _close(market: Market) -> None:
