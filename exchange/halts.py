@@ -43,13 +43,12 @@ def halt(market: Market) -> None:
 def resume(market: Market, duration: int) -> None:
     if market.quote_only is None and not market.halted:
         raise CommandError(f"{market.symbol} is not halted")
-    if market.bell == day.END and market.offering is None:
-        market.halted = False  # nobody is there to quote
+    if market.bell in (day.END, day.ENTRY) and market.offering is None:
+        market.halted = False  # nothing trades before 08:00 in any case
         market.restate(REOPENED)
         return
     _check_open(market)
-    _begin(market, market.now + duration, 0, RESUMING)
-    if not duration and not market.ends_with_the_close():
+    if _begin(market, market.now + duration, 0, RESUMING).announced_end == market.now:
         _reopen(market)
 
 
@@ -73,10 +72,8 @@ def start_ipo(market: Market, issue_price: int, minutes: int) -> None:
     _check_open(market)
     market.timers.cancel(None if market.offering is None else market.offering.timer)
     market.offering = Offering(issue_price, minutes)
-    end = market.now + minutes * MINUTE
-    if market.scheduled:
-        end = max(end, day.today(market.now, day.OPEN))
-    _begin(market, end, 0 if market.listing.etp else market.random.randrange(MAX_RANDOM_DELAY + 1), OFFERED)
+    delay = 0 if market.listing.etp else market.random.randrange(MAX_RANDOM_DELAY + 1)
+    _begin(market, market.now + minutes * MINUTE, delay, OFFERED)
 
 
 def extend(market: Market, duration: int, reason: Reason) -> None:
@@ -113,7 +110,7 @@ def defer_to_the_close(market: Market) -> None:
     if period is not None and market.ends_with_the_close():
         market.timers.cancel(period.timer)
         end = day.today(market.now, day.CLOSE)
-        market.events.append(PeriodSet(end, end - period.announced_end, TO_THE_CLOSE))
+        market.events.append(PeriodSet(end, max(0, end - period.announced_end), TO_THE_CLOSE))
         period.timer, period.announced_end = None, end
         information.restart(market)
 
@@ -138,12 +135,14 @@ def _check_open(market: Market) -> None:
         raise CommandError("a quote-only period needs a trading day, from 08:00 to 20:00: move the clock first")
 
 
-def _begin(market: Market, end: int, delay: int, reason: Reason) -> None:
+def _begin(market: Market, end: int, delay: int, reason: Reason) -> QuoteOnly:
     """`delay` is added to the end, but not announced."""
     abandon_period(market)
     if market.offering is not None:
         market.timers.cancel(market.offering.timer)
         market.offering.timer = None
+        if market.scheduled:
+            end = max(end, day.today(market.now, day.OPEN))
     period = market.quote_only = QuoteOnly(end)
     market.halted = False
     market.restate(reason)
@@ -153,6 +152,7 @@ def _begin(market: Market, end: int, delay: int, reason: Reason) -> None:
         _set_end(market, period, end + delay)
     market.events.append(PeriodSet(period.announced_end, 0, reason))
     information.restart(market)
+    return period
 
 
 def _set_end(market: Market, period: QuoteOnly, end: int) -> None:

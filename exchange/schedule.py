@@ -59,10 +59,14 @@ def _set_hour(market: Market, bell: int) -> None:
 
 
 def _ipo_start(market: Market, ipo: Ipo) -> int:
-    """Its time on the first day that has not ended; at once if that time has passed."""
+    """Its time on the first day that has not ended, or at once if that has passed; never while nothing trades."""
     first = day.next_bell(market.now)[0] if market.bell == day.END else market.now
     start = max(market.now, at(eastern(first).date(), ipo.start))
-    return max(start, day.today(first, day.PRE_OPENING)) if market.scheduled else start
+    if not market.scheduled:
+        return start
+    if day.last_bell(start) == day.END:
+        start = day.next_bell(start)[0]
+    return max(start, day.today(start, day.PRE_OPENING))
 
 
 def _begin_day(market: Market) -> None:
