@@ -61,7 +61,11 @@ class AuctionBook:
     def _entry(self, order: Order) -> Entry | None:
         if order.place == QUEUED and not self._is_eligible(order.terms.time_in_force):
             return None
-        return entry(self.market, order)
+        found = entry(self.market, order)
+        floor = short_sales.floor(self.market, order) if self.market.restricted else None
+        if found is not None and floor is not None and found[1] == floor:
+            return order, to_tick(floor, -1)  # an auction has only ticks, and it ranks by time on that one
+        return found
 
     def _is_eligible(self, time_in_force: TimeInForce) -> bool:
         if time_in_force is TimeInForce.ON_CLOSE:
@@ -86,8 +90,9 @@ def entry(market: Market, order: Order) -> Entry | None:
     if price is not None and order.id in market.late:
         price = waiting.late_price(market, order, price)
     floor = short_sales.floor(market, order) if market.restricted else None
-    if floor is not None and (price or 0) < floor and not (order.shown and order.shown_price == price):
-        price = to_tick(floor, -1)
+    if floor is not None and (price or 0) < floor:
+        first_shown_above_the_bid = order.shown and order.shown_price == price and order.id not in market.swept_shorts
+        price = price if first_shown_above_the_bid else floor
     return order, price
 
 

@@ -25,7 +25,7 @@ def hold(market: Market, kind: str) -> int | None:
         official, outcome = market.last_sale or market.previous_close, "nothing matched"
     else:
         official, outcome = result.price, f"it matched {result.shares} at {format_price(result.price)}"
-        sides = [_in_priority(_executable(book.entries, result.price, sign)) for sign in (1, -1)]
+        sides = [_in_priority(market, _executable(book.entries, result.price, sign)) for sign in (1, -1)]
         _cross(market, sides[0], sides[1], result.price, reason)
     market.events.append(AuctionHeld(kind, official, 0 if result is None else result.shares, reason))
     ended = {TimeInForce.ON_CLOSE: kind == CLOSING, TimeInForce.ON_OPEN: kind == OPENING or market.offering is not None}
@@ -56,13 +56,13 @@ def _executable(entries: list[Entry], price: int, sign: int) -> list[Entry]:
     return [(order, limit) for order, limit in entries if order.sign == sign and sign * ((limit or price) - price) >= 0]
 
 
-def _in_priority(entries: list[Entry]) -> list[Portion]:
+def _in_priority(market: Market, entries: list[Entry]) -> list[Portion]:
     """Market orders, then by price; at one price displayed and auction-only size, then hidden, then reserve."""
     keyed: list[tuple[int, int, int, Portion]] = []
     for order, limit in entries:
         terms, in_book = order.terms, order.place == BOOK
         rank = -(2**62) if limit is None else -order.sign * limit
-        if limit is None or terms.auction_only:
+        if limit is None or terms.auction_only or order.id in market.late:
             keyed.append((rank, DISPLAYED, order.stamp, (order, order.leaves, False)))
         elif not terms.displayed:
             keyed.append((rank, HIDDEN, order.stamp, (order, order.leaves, False)))
