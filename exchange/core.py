@@ -106,7 +106,7 @@ def _land(market: Market, child: Child) -> None:
         amending.amend(market, order, request)
     if order.leaves and not market.trading and order.never_posts():
         moves.cancel(market, order, reasons.HALTED.saying("trading stopped while it was away"))
-    elif order.leaves and market.trading and not route.replaced:
+    elif order.leaves and market.trading and not route.replaced and (market.regular or not order.is_market()):
         entry.work(market, order, route.limit)
     elif order.leaves:
         del market.routes[order.id]
