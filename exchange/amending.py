@@ -62,7 +62,7 @@ def _obstacle(market: Market, order: Order) -> Reason | None:
 def _replace(market: Market, order: Order, request: Replace) -> None:
     old, new = order.ticket, _new_ticket(order.ticket, request)
     fault = reasons.HALTED.saying("halted: only cancels work") if market.halted else _fault(old, new)
-    if fault is None and request.to_market:
+    if fault is None and (request.to_market or new.quantity > old.quantity):
         fault = admission.market_order_fault(market, new)
     if fault is not None:
         market.events.append(Refused(order, fault, request))
