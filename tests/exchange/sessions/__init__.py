@@ -1,0 +1,1 @@
+"""The trading day, halts, price bands and auctions, on the engine with simulated time."""
