@@ -72,9 +72,6 @@ def _ipo_start(market: Market, ipo: Ipo) -> int:
 def _begin_day(market: Market) -> None:
     market.last_sale = market.official_close = None
     market.volume = 0
-    if market.offering is not None and market.offering.timer is None:
-        offering = market.offering  # yesterday ended before its auction
-        halts.plan_ipo(market, offering.issue_price, offering.minutes, day.today(market.now, day.PRE_OPENING))
 
 
 def _open(market: Market) -> None:
@@ -111,6 +108,9 @@ def _end_day(market: Market) -> None:
     for order in list(market.orders.values()):
         amending.end(market, order, expired)
     halts.abandon_period(market)
-    market.halted = market.halted or market.offering is not None
+    offering = market.offering
+    if offering is not None and offering.timer is None:  # the day has ended before its auction
+        morning = day.today(day.next_bell(market.now)[0], day.PRE_OPENING)
+        halts.plan_ipo(market, offering.issue_price, offering.minutes, morning)
     market.previous_close = market.official_close or market.previous_close
     short_sales.end_day(market)

@@ -108,3 +108,13 @@ def test_a_configured_ipo_quotes_is_extended_and_opens(exchange):
         clock(exchange, to="10:32:30")
         fill, rest = (report for report in client.sync() if report.get(11) == order)
     assert (fill[32], float(fill[31]), rest[39], exchange.book("ZIPO")["status"]) == ("200", 21, "4", "T")
+
+
+def test_a_market_wide_resume_at_night_passes_over_an_unfinished_ipo(exchange):
+    clock(exchange, to="19:55:00")
+    exchange.call("POST", "/api/symbols/ZBZX/ipo", {"issue_price": "20.00"})
+    clock(exchange, to="21:00:00")
+    exchange.call("POST", "/api/halt")
+    exchange.call("POST", "/api/resume")
+    clock(exchange, to="2026-03-03T08:00:00")
+    assert [exchange.book(symbol)["status"] for symbol in ("ZBZX", "ZVZZT")] == ["Q", "T"]
