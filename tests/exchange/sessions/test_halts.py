@@ -4,9 +4,9 @@ import pytest
 
 from exchange import events as e
 from exchange.commands import CommandError, Extend, RestrictShorts
-from exchange.terms import Peg, Routing
+from exchange.terms import Peg, Routing, Slide
 from exchange.times import MINUTE
-from tests.exchange.sessions.rig import SYMBOL, moment
+from tests.exchange.sessions.rig import SYMBOL, moment, price
 
 
 def notices(floor):
@@ -98,6 +98,21 @@ def test_a_short_iso_shown_at_the_bid_is_restricted_in_a_halt_auction(start):
     floor.buy(100, "20.05")
     floor.wait(300)
     assert floor.fills(short) == [(100, "20.01")]
+
+
+def test_a_bid_and_a_short_peg_that_meet_on_reopening_trade_before_the_bid_is_shown(start):
+    floor = start("12:00")
+    floor.run(RestrictShorts(SYMBOL, True))
+    floor.away(None, "20.02")
+    floor.buy(300, "20.04", slide=Slide.MULTIPLE_PRICE_ADJUST)
+    floor.away("20.04", None, "SLOW")
+    short = floor.short(100, "20.04", peg=Peg.MARKET)
+    floor.halt()
+    floor.away(None, None)
+    floor.away(None, None, "SLOW")
+    floor.resume(0)
+    assert floor.fills(short) == [(100, "20.04")]
+    assert floor.events((e.Filled, e.NbboChanged))[-1].bid == price("20.04")
 
 
 def test_an_unlisted_symbol_reopens_at_the_midpoint(start):
