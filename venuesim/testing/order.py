@@ -63,8 +63,7 @@ def story_text(body: Json) -> str:
         rows.append((f"{line['time'][11:23]}  {line['event']:<9} {line['text']}", "  ".join(notes)))
         nbbo = line["nbbo"]
     width = min(max([len(text) for text, _ in rows], default=0), 84)
-    lines = [
-        f"{body['order_id'] or 'no OrderID'}  {body['client_order_id']}  of {body['owner']}: {body['status'].replace('_', ' ')}"
-    ]
+    names = f"{body['order_id'] or 'no OrderID'}  {body['client_order_id']}  of {body['owner']}"
+    lines = [f"{names}: {body['status'].replace('_', ' ')}"]
     lines += ["(some of its story is no longer kept)"] * (not body["complete"])
     return "\n".join(printable(line.rstrip()) for line in lines + [f"{text:<{width}}  {notes}" for text, notes in rows])

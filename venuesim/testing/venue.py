@@ -55,7 +55,6 @@ class Venue(Api):
         """Go back to the configured start. FIX sessions are closed and forgotten."""
         self.call("POST", "/api/reset")
         self._seen.clear()
-        self.close()
 
     def client(self, sender: str = "CLIENT", *, version: str = "4.4", password: str | None = None) -> FixClient:
         """A FIX client that has logged on."""
