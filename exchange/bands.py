@@ -100,4 +100,6 @@ def _is_on_band(market: Market, sign: int) -> bool:
     band, best = market.band(sign), market.national_best(sign)
     if band is None or best is None or sign * (best - band) < 0:
         return False
-    return band in (market.side(sign).round_lots.best, *[quote.price for quote in market.away(sign).quotes.values()])
+    return band == market.side(sign).round_lots.best or band in [
+        each.price for each in market.away(sign).quotes.values()
+    ]

@@ -1,4 +1,7 @@
-"""Everything that can change a symbol's market."""
+"""Everything that can change a symbol's market.
+
+The classes of the order path spell out `__init__`, which mypyc compiles and a dataclass's is not.
+"""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -23,7 +26,7 @@ class Command:
     symbol: str
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, init=False)
 class NewOrder(Command):
     """An order's ticket. With no limit it is a market order, a stop or an uncapped peg."""
 
@@ -37,6 +40,30 @@ class NewOrder(Command):
     stop: int | None = None
     max_floor: int = 0
 
+    def __init__(
+        self,
+        symbol: str,
+        owner: Participant,
+        client_id: str,
+        side: Side,
+        quantity: int,
+        limit: int | None,
+        terms: Terms = PLAIN,
+        memo: str = "",
+        stop: int | None = None,
+        max_floor: int = 0,
+    ) -> None:
+        self.symbol = symbol
+        self.owner = owner
+        self.client_id = client_id
+        self.side = side
+        self.quantity = quantity
+        self.limit = limit
+        self.terms = terms
+        self.memo = memo
+        self.stop = stop
+        self.max_floor = max_floor
+
 
 @dataclass(slots=True)
 class Request(Command):
@@ -46,10 +73,19 @@ class Request(Command):
     client_id: str
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, init=False)
 class Cancel(Request):
     unsolicited: Reason | None = None  # why, if the owner did not ask: then nothing answers a request
     forced: bool = False  # even past an auction's cut-off
+
+    def __init__(
+        self, symbol: str, order_id: int, client_id: str, unsolicited: Reason | None = None, forced: bool = False
+    ) -> None:
+        self.symbol = symbol
+        self.order_id = order_id
+        self.client_id = client_id
+        self.unsolicited = unsolicited
+        self.forced = forced
 
 
 @dataclass(slots=True)
@@ -123,15 +159,26 @@ class SetAwayVenue(Command):
     venue: AwayVenue
 
 
-@dataclass(slots=True)
 class Execution:
-    id: int
-    symbol: str
-    time: int
-    size: int
-    price: int
-    venue: str | None
-    parties: "list[tuple[Order, str, int]]"  # each order, with its liquidity indicator and its fee
+    __slots__ = ("id", "parties", "price", "size", "symbol", "time", "venue")
+
+    def __init__(
+        self,
+        number: int,
+        symbol: str,
+        time: int,
+        size: int,
+        price: int,
+        venue: str | None,
+        parties: "list[tuple[Order, str, int]]",
+    ) -> None:
+        self.id = number
+        self.symbol = symbol
+        self.time = time
+        self.size = size
+        self.price = price
+        self.venue = venue
+        self.parties = parties  # each order, with its liquidity indicator and its fee
 
 
 @dataclass(slots=True)

@@ -55,19 +55,22 @@ class ValueCheck:
         self.passed: set[str] = set()
 
     def fault(self, value: str) -> Fault | None:
-        field, found = self.field, f"{tag_name(self.tag)} is {value[:40]!r}"
+        field = self.field
         if field.type == "UTCTIMESTAMP" and parse_timestamp(value) is None:
-            return Fault(BAD_FORMAT, self.tag, f"{found}: it must be YYYYMMDD-HH:MM:SS, or with a fraction")
+            return self._fault(BAD_FORMAT, value, "it must be YYYYMMDD-HH:MM:SS, or with a fraction")
         form = _FORMATS.get(field.type)
         if form is not None and not form[0].fullmatch(value):
-            return Fault(BAD_FORMAT, self.tag, f"{found}: it must be {form[1]}")
+            return self._fault(BAD_FORMAT, value, f"it must be {form[1]}")
         if field.values and not field.values.issuperset(value.replace(" ", "") or " "):
-            return Fault(OUT_OF_RANGE, self.tag, f"{found}: its values are {' '.join(sorted(field.values))}")
+            return self._fault(OUT_OF_RANGE, value, f"its values are {' '.join(sorted(field.values))}")
         if len(self.passed) >= 4096:
             self.passed.clear()
         if len(value) <= 48:
             self.passed.add(value)
         return None
+
+    def _fault(self, code: int, value: str, words: str) -> Fault:
+        return Fault(code, self.tag, f"{tag_name(self.tag)} is {value[:40]!r}: {words}")
 
 
 class Verdict:
@@ -78,6 +81,7 @@ class Verdict:
         self.ignored: list[Fault] = []
         self.values: list[tuple[int, ValueCheck]] = []
         self.groups: list[dialect.Member] = []
+        self.routine = False  # a request that needs nothing of the session layer but the checks of its values
 
 
 class Checker:
@@ -108,7 +112,7 @@ class Checker:
 
     def fault(self, message: Message, verdict: Verdict) -> Fault | None:
         values = message.values
-        if "" in values:
+        if not all(values):
             tag = message.layout.tags[values.index("")]
             return Fault(EMPTY, tag, f"{tag_name(tag)} has no value")
         if verdict.fault is not None:
@@ -154,6 +158,7 @@ class Checker:
             elif member.group and member.tag in seen:
                 verdict.groups.append(member)
         verdict.fault = faults[0] if faults else None
+        verdict.routine = kind in "DFGH" and not (faults or verdict.ignored) and seen.isdisjoint(("43", "97"))
         return verdict
 
 

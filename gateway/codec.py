@@ -32,7 +32,7 @@ _SECRETS: Final = frozenset(("95", "96", "554", "925"))
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
-_NOT_DELIMITERS: Final = bytes(byte for byte in range(256) if byte not in b"=\x01")
+_NOT_DELIMITERS: Final = bytes(range(256)).translate(None, b"=\x01")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -85,8 +85,9 @@ _layouts: Final[dict[tuple[str, ...], Layout]] = {}
 
 def trailer(raw: bytes) -> bytes:
     # Adler-32's low half is the byte sum for as long as that stays under 65,521.
-    exact = len(raw) <= 256 or (len(raw) <= 515 and raw.isascii())
-    return _TRAILERS[(adler32(raw, 0) if exact else sum(raw)) & 255]
+    if len(raw) <= 256 or (len(raw) <= 515 and raw.isascii()):
+        return _TRAILERS[adler32(raw, 0) & 255]
+    return _TRAILERS[sum(raw) & 255]
 
 
 def frame(version: str, text: str) -> bytes:

@@ -3,13 +3,12 @@
 Given the same messages and times it does the same, so the journal can be run through it again.
 """
 
-from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from exchange import reasons
-from exchange.commands import Cancel, Command, Replace
+from exchange.commands import Cancel, Command, Request
 from exchange.ids import parse_id
 from exchange.market import Market
 from exchange.orders import QUEUED, Order
@@ -33,13 +32,11 @@ class TurnedAway(NamedTuple):
     reason: Reason
 
 
-class Interference(ABC):
+class Interference(Protocol):
     """Where injected faults get their say."""
 
-    @abstractmethod
     def rejection(self, session: str, symbol: str) -> Reason | None: ...
 
-    @abstractmethod
     def before_cancel(self, order: Order) -> None: ...
 
 
@@ -137,31 +134,23 @@ class Desk:
         fields, attributes = message.fields, account.attributes
         if attributes.drop_copy is not None:
             raise Unacceptable(reasons.ADMIN.saying("a drop copy session cannot send orders"))
-        self._check_client_id(account, fields["11"])
+        client_id = fields["11"]
+        if client_id in account.open or len(client_id) > attributes.max_client_order_id_length:
+            raise _bad_client_id(account, client_id)
         instructions = self._instructions[attributes.single_min_qty].read(message)
         symbol = fields["55"] + instructions.suffix
         market = self._exchange.markets.get(symbol)
         if market is None:
             raise Unacceptable(reasons.UNKNOWN_SYMBOL.saying(f"unknown symbol {symbol[:32]}"))
         ticket = tickets.read_order(fields, instructions, market.symbol, account.owner)
-        self._check_size(account, ticket.quantity)
+        if ticket.quantity > attributes.max_order_size:
+            raise _too_large(account, ticket.quantity)
         if len(account.open) >= attributes.max_open_orders:
             words = f"too many open orders: this port's limit is {attributes.max_open_orders}"
             raise Unacceptable(reasons.TOO_MANY_ORDERS.saying(words))
         if self.interference is not None and (reason := self.interference.rejection(account.name, symbol)):
             raise Unacceptable(reason)
         self._run(market, ticket)
-
-    def _check_client_id(self, account: Account, client_id: str) -> None:
-        if client_id in account.open:
-            raise Unacceptable(reasons.DUPLICATE.saying("duplicate ClOrdID (11): an open order has it"))
-        if len(client_id) > account.attributes.max_client_order_id_length:
-            raise invalid(f"ClOrdID (11) is longer than {account.attributes.max_client_order_id_length} characters")
-
-    def _check_size(self, account: Account, quantity: int) -> None:
-        limit = account.attributes.max_order_size
-        if quantity > limit:
-            raise Unacceptable(reasons.TOO_LARGE.saying(f"quantity {quantity} is above this port's limit of {limit}"))
 
     def _find(self, account: Account, fields: dict[str, str], tag: str) -> tuple[Order, str] | None:
         """One of the account's own orders, by the ClOrdID in `tag` or else by OrderID, with its OrdStatus."""
@@ -197,7 +186,7 @@ class Desk:
             _check_same_order(order, fields)
             if replace and throttled:
                 raise Unacceptable(_too_fast(account))
-            request = self._replace(account, fields, order) if replace else self._cancel(account, fields, order)
+            request = self._request(account, fields, order, replace=replace)
         except Unacceptable as fault:
             self._refuse(account, fields, found, refusal(account.style, fault.reason, replace=replace))
             too_fast = fault.reason.code == reasons.RATE_LIMIT.code
@@ -213,15 +202,17 @@ class Desk:
         symbol = order.ticket.symbol
         self._run(self._exchange.markets[symbol], Cancel(symbol, order.id, "", reason))
 
-    def _cancel(self, account: Account, fields: dict[str, str], order: Order) -> Cancel:
-        if account.open.get(fields["11"]) is not order:  # some clients cancel under the order's own id
-            self._check_client_id(account, fields["11"])
-        return Cancel(order.ticket.symbol, order.id, fields["11"])
-
-    def _replace(self, account: Account, fields: dict[str, str], order: Order) -> Replace:
-        self._check_client_id(account, fields["11"])
+    def _request(self, account: Account, fields: dict[str, str], order: Order, *, replace: bool) -> Request:
+        client_id = fields["11"]
+        holder = account.open.get(client_id)
+        is_taken = holder is not None and (replace or holder is not order)  # some clients cancel under the order's id
+        if is_taken or len(client_id) > account.attributes.max_client_order_id_length:
+            raise _bad_client_id(account, client_id)
+        if not replace:
+            return Cancel(order.ticket.symbol, order.id, client_id)
         request = tickets.read_replace(fields, order)
-        self._check_size(account, request.quantity or 0)
+        if request.quantity is not None and request.quantity > account.attributes.max_order_size:
+            raise _too_large(account, request.quantity)
         return request
 
     def _refuse(self, account: Account, fields: dict[str, str], found: tuple[Order, str] | None, text: str) -> None:
@@ -254,6 +245,17 @@ class Desk:
         state = style.order(order.id, ticket, order.leaves, order.filled, order.notional, now)
         body = f"11={ticket.client_id}\x0117={self._reporter.exec_id(market.slot)}\x01{kind}39={status}\x01{state}"
         self._reporter.send(account, "8", body, mirror(fields))
+
+
+def _bad_client_id(account: Account, client_id: str) -> Unacceptable:
+    if client_id in account.open:
+        return Unacceptable(reasons.DUPLICATE.saying("duplicate ClOrdID (11): an open order has it"))
+    return invalid(f"ClOrdID (11) is longer than {account.attributes.max_client_order_id_length} characters")
+
+
+def _too_large(account: Account, quantity: int) -> Unacceptable:
+    words = f"quantity {quantity} is above this port's limit of {account.attributes.max_order_size}"
+    return Unacceptable(reasons.TOO_LARGE.saying(words))
 
 
 def _too_fast(account: Account) -> Reason:

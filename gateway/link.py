@@ -191,8 +191,12 @@ class Link:
         fields, kind = message.fields, message.kind
         self._heard_ns, self._testing = self._post.wall_ns, False
         self._post.touched[session.name] = session
-        number = sequence_number(fields)
         session.note(message)
+        if self._is_routine(session, message):
+            session.next_in += 1
+            self._application.received(session, message)
+            return
+        number = sequence_number(fields)
         if kind in dialect.ADMIN:
             self._application.noted(session, message)
         if message.values[0] != session.version:
@@ -225,6 +229,22 @@ class Link:
             self._handle(session, message)
         else:
             self.end(_too_low(session, number))
+
+    def _is_routine(self, session: Session, message: Message) -> bool:
+        """Whether it is a sound request, in its turn. Nearly all are; the rest get the full examination."""
+        verdict, fields = self._checker.verdict(message), message.fields
+        if not verdict.routine:
+            return False
+        sent = self._sent_ns if fields["52"] == self._sending_time else self._read_sending_time(fields)
+        return (
+            fields["34"] == str(session.next_in)
+            and fields["49"] == session.name
+            and fields["56"] == self._post.comp_id
+            and fields["8"] == session.version
+            and sent is not None
+            and -MAX_CLOCK_SKEW <= sent - self._heard_ns <= MAX_CLOCK_SKEW
+            and self._checker.fault(message, verdict) is None
+        )
 
     def _stranger(self, session: Session, fields: dict[str, str]) -> Fault | None:
         """The faults that end a session. An absent or empty value is a lesser one."""

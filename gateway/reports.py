@@ -68,7 +68,8 @@ class Reporter:
             account.open.pop(client_id, None)
             self.ended.put((account.name, client_id), (event.order, CANCELLED))
             if event.request is not None:
-                self._release(account, event.request.client_id, event.order)
+                if event.request.client_id in account.open:
+                    self._release(account, event.request.client_id, event.order)
                 self.ended.put((account.name, event.request.client_id), (event.order, CANCELLED))
         elif isinstance(event, Filled):
             account.book_fill(event.ticket.symbol, event.order.sign * event.size, event.price, event.fee)

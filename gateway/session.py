@@ -125,7 +125,7 @@ class Session:
         self.today = [(self.series, self.next_out)]
 
     def note(self, message: Message) -> None:
-        raw = message.without_secrets()
+        raw = message.without_secrets() if message.layout.has_secrets else message.raw
         self._traffic.append((self.post.wall_ns, True, raw if len(raw) <= 1024 else raw[:1024]))
 
     def recent_traffic(self) -> list[tuple[int, bool, bytes]]:
@@ -187,7 +187,9 @@ class Session:
             yield self._logged([self._gap_fill(owed, last + 1)])
 
     def _note_sent(self, frames: list[bytes]) -> None:
-        self._traffic.extend([(self.post.wall_ns, False, frame[:1024]) for frame in frames[-RECENT_MESSAGES:]])
+        wall_ns = self.post.wall_ns
+        for frame in frames[-RECENT_MESSAGES:]:
+            self._traffic.append((wall_ns, False, frame[:1024]))
 
     def _logged(self, frames: list[bytes]) -> bytes:
         self._note_sent(frames)

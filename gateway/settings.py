@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
-class Attributes(NamedTuple):
+@dataclass(frozen=True)
+class Attributes:
     """A port's attributes. The defaults forgive; docs/fix.md explains each."""
 
     venue_tags: bool = False

@@ -85,10 +85,14 @@ class Style:
 
     def order(self, order_id: int, ticket: NewOrder, leaves: int, filled: int, notional: int, now: int) -> str:
         """The part of an ExecutionReport that says how the order stands."""
-        echo = self.echo(ticket.memo)
+        echo = self._echoes.get(ticket.memo) or self.echo(ticket.memo)
         symbol = ticket.symbol[: -echo.suffix_length] if echo.suffix_length else ticket.symbol
         limit = ticket.limit
-        terms = echo.without_limit if limit is None else f"44={price_text(limit)}\x01{echo.with_limit}"
+        terms = (
+            echo.without_limit
+            if limit is None
+            else f"44={_price_texts.get(limit) or price_text(limit)}\x01{echo.with_limit}"
+        )
         if ticket.stop is not None:
             terms += f"99={price_text(ticket.stop)}\x01"
         if ticket.max_floor:

@@ -4,13 +4,17 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import Final
 
-from exchange.times import SECOND
+from exchange.times import MILLISECOND, SECOND
 
 _FORMAT: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):([0-5]\d|60)(?:\.(\d{0,9}))?", re.ASCII)
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_seconds: Final[dict[str, int]] = {}  # the whole seconds seen lately
 
 
 def parse_timestamp(text: str) -> int | None:
+    second, fraction = _seconds.get(text[:17]), text[18:]
+    if second is not None and len(text) == 21 and text[17] == "." and fraction.isdecimal():
+        return second + int(fraction) * MILLISECOND
     match = _FORMAT.fullmatch(text)
     if match is None:
         return None
@@ -18,7 +22,10 @@ def parse_timestamp(text: str) -> int | None:
         minute = datetime(int(match[1]), int(match[2]), int(match[3]), int(match[4]), int(match[5]), tzinfo=UTC)
     except ValueError:
         return None
-    return (int(minute.timestamp()) + int(match[6])) * SECOND + int((match[7] or "").ljust(9, "0"))
+    if len(_seconds) >= 1000:
+        _seconds.clear()
+    second = _seconds[text[:17]] = (int(minute.timestamp()) + int(match[6])) * SECOND
+    return second + int((match[7] or "").ljust(9, "0"))
 
 
 class Stamper:

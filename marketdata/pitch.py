@@ -51,6 +51,7 @@ SPIN_REQUEST: Final = Form(0x81, "I")
 SPIN_RESPONSE: Final = Form(0x82, "IIc")
 SPIN_FINISHED: Final = Form(0x83, "I")
 
+_SPACE: Final = 0x20
 DISPLAYED: Final = 1
 PRIORITY_KEPT: Final = 2
 
@@ -68,13 +69,9 @@ def _fits_short(size: int, price: int) -> bool:
     return size <= 0xFFFF and price % CENT == 0 and price <= 0xFFFF * CENT
 
 
-def _is_long_symbol(symbol: bytes) -> bool:
-    return symbol[6] != 0x20
-
-
 def add(offset: int, order_id: int, side: bytes, size: int, symbol: bytes, price: int, participant: bytes) -> bytes:
     """`symbol` is padded to eight; `participant` is empty unless the order is attributed."""
-    if participant or _is_long_symbol(symbol):
+    if participant or symbol[6] != _SPACE:
         return ADD_EXPANDED.pack(offset, order_id, side, size, symbol, price, DISPLAYED, participant.ljust(4), b" ")
     if _fits_short(size, price):
         return _add_short(26, 0x22, offset, order_id, side, size, symbol, price // CENT, DISPLAYED)
@@ -101,7 +98,7 @@ def modify(offset: int, order_id: int, size: int, price: int, *, priority_kept: 
 
 
 def trade(offset: int, order_id: int, size: int, symbol: bytes, price: int, execution_id: int) -> bytes:
-    if _is_long_symbol(symbol):
+    if symbol[6] != _SPACE:
         return TRADE_EXPANDED.pack(offset, order_id, b"B", size, symbol, price, execution_id)
     if _fits_short(size, price):
         return TRADE_SHORT.pack(offset, order_id, b"B", size, symbol, price // CENT, execution_id)

@@ -9,6 +9,7 @@ from exchange.events import (
     BellRung,
     Event,
     Posted,
+    Report,
     StatusChanged,
     Trade,
     TradeBroken,
@@ -97,6 +98,8 @@ class Publisher:
     def publish(self, market: Market, now: int, events: list[Event]) -> None:
         unit, symbol = self._channels[market.symbol]
         for event in events:
+            if isinstance(event, Report):
+                continue
             if isinstance(event, Posted):
                 if not event.shown:
                     continue
@@ -106,7 +109,7 @@ class Publisher:
             elif isinstance(event, Trade):
                 message = _print(event, unit.offset(now), symbol)
             else:
-                if isinstance(event, StatusChanged | AuctionUpdate | AuctionHeld):
+                if isinstance(event, (StatusChanged, AuctionUpdate, AuctionHeld)):
                     unit.add(now, notice(event, now % SECOND, symbol))
                 elif isinstance(event, TradeBroken):
                     unit.add(now, pitch.TRADE_BREAK.pack(now % SECOND, event.execution_id))

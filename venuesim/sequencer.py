@@ -112,7 +112,7 @@ class Sequencer:
             self.noted(session, message)
             self.simulation.subscriptions.handle(session, message, self.simulation.now)
             return
-        throttled = session.is_over_its_rate()
+        throttled = session.attributes.max_messages_per_second is not None and session.is_over_its_rate()
         if self._keeper is not None:
             self._keeper.add(entries.THROTTLED if throttled else entries.MESSAGE, message.without_secrets())
         self.machine.handle(session.name, message, throttled=throttled)

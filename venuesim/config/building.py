@@ -45,7 +45,7 @@ def gateway_settings(config: Config) -> Settings:
         market_code=code,
         allow_unknown_senders=fix.allow_unknown_senders,
         defaults=defaults,
-        sessions={name: defaults._replace(**_given(table)) for name, table in fix.sessions.items()},
+        sessions={name: replace(defaults, **_given(table)) for name, table in fix.sessions.items()},
         limits=Limits(**config.limits.model_dump(include=set(Limits._fields))),
     )
 

@@ -18,7 +18,7 @@ from venuesim.values import in_words
 log: Final = logging.getLogger("venuesim")
 
 PREFIX: Final = "VENUESIM_"
-_FOR_CLIENTS: Final = ("url", "token")
+_FOR_CLIENTS: Final = ("url", "token", "pure")
 
 Table = dict[str, Any]
 

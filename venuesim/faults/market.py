@@ -15,7 +15,7 @@ from exchange.rules import AwayVenue
 from exchange.terms import DISPLAYED, MAX_SIZE, Side, Terms, TimeInForce
 from exchange.times import MILLISECOND, NEVER
 from exchange.venue import Exchange
-from gateway.desk import Desk, Interference
+from gateway.desk import Desk
 from venuesim.errors import UserError
 from venuesim.faults.model import ON_THE_FEED, ON_THE_WIRE, Fault, Spec
 
@@ -24,7 +24,7 @@ RACER: Final = Participant("a fault", "a fault", "HOUS")
 _SWEEP: Final = Terms(TimeInForce.IOC, iso=True)
 
 
-class Faults(Interference):
+class Faults:
     def __init__(self, exchange: Exchange, desk: Desk, run: Callable[[Market, Command], None], seed: int) -> None:
         self.active: dict[int, Fault] = {}
         self.next_due = NEVER

@@ -19,14 +19,11 @@ class Shelf:
     def __init__(self, size: int) -> None:
         self.newer: list[Entry] = []
         self.older: list[Entry] = []
-        self._size = size
-        self._events = 0
+        self.size = size
+        self.room = size
 
-    def add(self, entry: Entry) -> None:
-        if self._events >= self._size:
-            self.newer, self.older, self._events = [], self.newer, 0
-        self.newer.append(entry)
-        self._events += len(entry[3])
+    def turn(self) -> None:
+        self.newer, self.older, self.room = [], self.newer, self.size
 
 
 class StoryLog:
@@ -37,12 +34,13 @@ class StoryLog:
         self._serial = 0
 
     def keep(self, market: Market, now: int, events: list[Event], nbbo: Nbbo, *, background: bool) -> None:
-        self._serial += 1
-        if background and not _concerns_a_user(events):
-            if events:
-                self.background.add((self._serial, market, now, events, nbbo))
-        elif events:
-            self.users.add((self._serial, market, now, events, nbbo))
+        if events:
+            shelf = self.background if background and not _concerns_a_user(events) else self.users
+            if shelf.room <= 0:
+                shelf.turn()
+            self._serial += 1
+            shelf.newer.append((self._serial, market, now, events, nbbo))
+            shelf.room -= len(events)
 
     def entries(self, market: Market | None = None) -> list[Entry]:
         """Oldest first."""
