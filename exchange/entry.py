@@ -67,15 +67,14 @@ def work(market: Market, order: Order, limit: int) -> None:
 
 def _take(market: Market, order: Order, limit: int) -> Reason:
     while True:
-        price, leaves = limit, order.leaves
+        price, leaves, crossed = limit, order.leaves, market.is_crossed()
         if order.terms.discretion:
             price = capped(protection.reach(market, order), order.ticket.limit, -order.sign)
         stopped_by = matching.take(market, order, price)
-        if market.restricted or stopped_by is reasons.CROSSED:
+        if crossed or market.restricted:
             market.update_nbbo()
         # The crossed-market limit moves with the NBBO. An order that will post or route must first clear this book.
-        goes_on = order.terms.routable or not order.never_posts()
-        if stopped_by is not reasons.CROSSED or order.leaves == leaves or not goes_on:
+        if not (crossed and 0 < order.leaves < leaves and (order.terms.routable or not order.never_posts())):
             return stopped_by
 
 

@@ -24,7 +24,7 @@ def take(market: Market, order: Order, limit: int) -> Reason:
         stopped_by = plan.stopped_by
     if not order.leaves:
         return reasons.NO_LIQUIDITY
-    if plan.declined_at == limit:
+    if plan.declined_at == limit and stopped_by is None:
         post_only.swap(market, order, limit)
     elif stopped_by is None and plan.declined_at is None and reaches(limit, contra.ranked.best, order.sign):
         stopped_by = cut_short

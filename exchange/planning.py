@@ -51,21 +51,28 @@ class Plan:
         sign, contra, own = order.sign, market.side(-order.sign), market.side(order.sign)
         lock = own.best_shown_without({order.shown_price: order.shown}) if order.place == BOOK else own.shown.best
         meets_discretion = bool(market.discretionary.entries) and order.never_posts()
+        # Where discretion meets it. A collar or Rule 201 can put the bound between ticks.
+        exact = not meets_discretion or (order.terms.peg is not None and bound == self.limit)
+        inside = bound if exact else to_tick(bound, sign)
         for ranked in contra.prices_to(bound):
             level, price = contra.levels[ranked], ranked
+            if meets_discretion and crosses(ranked, inside, sign):
+                meets_discretion = False
+                if not self._meet_discretion(inside, bound, lock):
+                    return
             if lock is not None and reaches(ranked, lock, -sign):
                 price = lock + sign * HALF_TICK
                 if lock < DOLLAR or crosses(price, bound, sign):
                     self._note_lock(next(contra.at(ranked)), lock)
                     continue
-            if order.terms.post_only and self._declines(price):
+            if order.terms.post_only and self._can_meet(ranked) and self._declines(ranked, price):
                 return
             for priority_class in sorted(level):
                 queue = level[priority_class]
                 if priority_class == SUPPLEMENTAL:
-                    if ranked == bound and meets_discretion:
+                    if ranked == inside and meets_discretion:
                         meets_discretion = False
-                        if not self._meet_discretion(bound, lock):
+                        if not self._meet_discretion(inside, bound, lock):
                             return
                     if not self._earns_supplemental(queue):
                         continue
@@ -74,7 +81,7 @@ class Plan:
                     if not self._meet(resting, price, shown=shown):
                         return
         if meets_discretion:
-            self._meet_discretion(bound, lock)
+            self._meet_discretion(inside, bound, lock)
 
     def falls_short(self) -> Reason | None:
         order = self.order
@@ -88,11 +95,11 @@ class Plan:
     def _meet(self, resting: Order, price: int, *, shown: bool) -> bool:
         """Deal with the shown or the hidden part of one order, and say whether the pass goes on."""
         size = resting.shown if shown else resting.leaves - resting.shown
-        if self.gives_way_to is not None and resting.id in self.gives_way_to:
-            return False
         if resting.terms.minimum > self.left and resting.leaves > self.left:
             self._note_passing(resting)
             return True
+        if self.gives_way_to is not None and self._gives_way(resting, self.gives_way_to):
+            return False
         if self.order.terms.choosy:
             if resting in self._prevented:
                 return True
@@ -107,6 +114,17 @@ class Plan:
         if self._counting:
             self.counted += size
         return self.left > 0
+
+    def _gives_way(self, resting: Order, newer: set[int]) -> bool:
+        """Of two repriced orders that reach each other without discretion, the newer removes."""
+        return resting.id in newer and reaches(self.order.ranked, resting.ranked, self.order.sign)
+
+    def _can_meet(self, ranked: int) -> bool:
+        """Whether a Post Only has anything to decline at this price, or passes every order there by."""
+        return any(
+            resting.terms.priority_class != SUPPLEMENTAL and min(resting.terms.minimum, resting.leaves) <= self.left
+            for resting in self.market.side(-self.order.sign).at(ranked)
+        )
 
     def _is_large_enough(self, size: int) -> bool:
         """Only on entry may a minimum add orders up, and not even then with the single-order election."""
@@ -125,17 +143,16 @@ class Plan:
         self.left -= cuts[0]
         return self.left > 0
 
-    def _declines(self, price: int) -> bool:
-        reason = post_only.declines(self.market, self.order, self.limit, self.left, price)
+    def _declines(self, ranked: int, price: int) -> bool:
+        reason = post_only.declines(self.market, self.order, self.limit, self.left, ranked, price)
         if reason is not None:
             self.declined_at = price
             self._note(self.order, reason)
         return reason is not None
 
-    def _meet_discretion(self, bound: int, lock: int | None) -> bool:
+    def _meet_discretion(self, price: int, bound: int, lock: int | None) -> bool:
         """An order that will never post is met at its own limit by the discretion that reaches it."""
         market, sign = self.market, self.order.sign
-        price = bound if self.order.terms.peg is not None and bound == self.limit else to_tick(bound, sign)
         if reaches(price, lock, -sign):
             return True
         for resting in sorted(market.discretionary.up_to(-sign, sign * price), key=by_time):

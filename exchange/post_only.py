@@ -3,13 +3,13 @@
 from exchange import moves, prevention, protection, reasons
 from exchange.market import Market
 from exchange.orders import Order, by_time
-from exchange.prices import DOLLAR, crosses, format_price
+from exchange.prices import DOLLAR, crosses, format_price, reaches
 from exchange.reasons import Reason
 from exchange.terms import SUPPLEMENTAL, Routing
 
 
-def declines(market: Market, order: Order, limit: int, left: int, price: int) -> Reason | None:
-    """Why the order does not take at `price`, if it does not."""
+def declines(market: Market, order: Order, limit: int, left: int, ranked: int, price: int) -> Reason | None:
+    """Why the order does not take the orders at `ranked`, if it does not. An internal lock makes `price` differ."""
     improvement, at = order.sign * (limit - price), format_price(price)
     if order.terms.routing is Routing.POST_ONLY:
         fees = market.fees.remove - market.fees.best_add_tier
@@ -20,7 +20,9 @@ def declines(market: Market, order: Order, limit: int, left: int, price: int) ->
     if improvement > 0:
         return None
     allowance, there = left * order.terms.max_remove_percent // 100, 0
-    for resting in market.side(-order.sign).at(price):
+    contra = market.side(-order.sign)
+    levels = [level for level in contra.prices_to(price) if reaches(level, ranked, order.sign)]
+    for resting in (each for level in levels for each in contra.at(level)):
         if resting.terms.priority_class != SUPPLEMENTAL and min(resting.terms.minimum, resting.leaves) <= left:
             there += resting.leaves
             if there > allowance:
@@ -30,15 +32,18 @@ def declines(market: Market, order: Order, limit: int, left: int, price: int) ->
 
 def swap(market: Market, order: Order, price: int) -> None:
     """Discretionary and Super Aggressive orders at `price` take a Post Only that declined them."""
+    at_the_front = True  # a Super Aggressive order takes only from there
     for taker in _takers(market, -order.sign, price):
-        size = min(order.leaves, taker.leaves)
-        if size < max(min(order.terms.minimum, order.leaves), min(taker.terms.minimum, taker.leaves)):
+        if order.leaves < min(taker.terms.minimum, taker.leaves):
             continue
-        if crosses(price, protection.bound(market, taker, price, sweep=False)[0], taker.sign):
+        size, eager = min(order.leaves, taker.leaves), _is_super_aggressive(taker)
+        willing = taker.terms.discretion or (eager and at_the_front)
+        if not (willing and size >= min(order.terms.minimum, order.leaves) and _may_take(market, taker, price)):
+            at_the_front = at_the_front and eager
             continue
-        cuts = prevention.cuts(taker, taker.leaves, order)
+        cuts = prevention.cuts(order, order.leaves, taker)  # the Post Only is still the newer order
         if cuts is not None:
-            prevention.apply(market, taker, order, cuts)
+            prevention.apply(market, order, taker, cuts)
         else:
             moves.note(market, taker, reasons.SWAPPED)
             moves.match(market, taker, order, size, price, shown=False)
@@ -46,13 +51,22 @@ def swap(market: Market, order: Order, price: int) -> None:
             return
 
 
+def _is_super_aggressive(order: Order) -> bool:
+    return order.terms.aggressive and order.terms.routing is Routing.SUPER_AGGRESSIVE
+
+
+def _may_take(market: Market, taker: Order, price: int) -> bool:
+    market.update_nbbo()  # this is the taker's own pass
+    return not crosses(price, protection.bound(market, taker, price, sweep=False)[0], taker.sign)
+
+
 def _takers(market: Market, sign: int, price: int) -> list[Order]:
-    first = []  # a Super Aggressive order takes only from the front of the queue
+    """The queue as far as its first plain order, then the discretionary orders behind that."""
+    first = []
     for resting in market.side(sign).at(price):
-        terms = resting.terms
-        if not (terms.discretion or (terms.aggressive and terms.routing is Routing.SUPER_AGGRESSIVE)):
-            break
         first.append(resting)
+        if not (resting.terms.discretion or resting.terms.minimum or _is_super_aggressive(resting)):
+            break
     ahead = {resting.id for resting in first}
     behind = [
         each

@@ -37,16 +37,24 @@ def reprice(market: Market, movers: Movers) -> bool:
     for order, destination in found:
         if movers.get(order.id) is not None:
             del movers[order.id]
-        if isinstance(destination, Move):
-            planned.append(destination)
-        elif destination is not None:
+        if isinstance(destination, Reason):
             _leave(market, order, destination)
+        elif destination is not None and _stays(destination):
+            make(market, destination)
+        elif destination is not None:
+            planned.append(destination)
     first_move, asks_first = len(market.events), _bids_overtake(market, planned)
     lockers = _lockers(market, planned)
-    for move in planned:
-        movers[move.order.id] = move if move.order.id in lockers else None
-        if move.order.id not in lockers:
-            make(market, move)
+    moving = {move.order.id: move for move in planned}
+    for order, destination in found:
+        if order.id in lockers:
+            movers[order.id] = moving[order.id]
+            market.unchecked[order.id] = order  # any other order's turn may change its move
+        elif order.id in moving:
+            movers[order.id] = None
+            make(market, moving[order.id])
+        elif destination is not None and order.place == PARKED:
+            order.stamp = market.next_stamp()  # so that it keeps its order among those repriced with it
     # The side that makes room goes first, so that no feed message leaves the book looking crossed.
     market.events[first_move:] = sorted(market.events[first_move:], key=_is_bid, reverse=not asks_first)
     return len(market.events) > before
@@ -63,6 +71,11 @@ def make(market: Market, move: Move) -> None:
         market.held.pop(order.id, None)
     else:
         market.held[order.id] = to.goal
+
+
+def _stays(move: Move) -> bool:
+    order = move.order
+    return order.shown > 0 and move.to.ranked == order.ranked and move.to.shown == order.shown_price
 
 
 def _is_bid(event: Event) -> bool:
@@ -118,12 +131,14 @@ def _destination(market: Market, order: Order) -> Move | Reason | None:
         if isinstance(wanted, Reason):
             return None if order.place == PARKED and wanted is not reasons.PEG_PAST_LIMIT else wanted
         price = sliding.peg_price(market, order, wanted)
-        cancels_back = price.allowed != wanted and order.terms.slide is Slide.CANCEL_BACK and not order.shown
-        if cancels_back or _has_moved(order, market.pegs[order.id], price):
+        cancels_back = price.allowed != wanted and order.terms.slide is Slide.CANCEL_BACK
+        if (cancels_back and not order.shown) or _has_moved(order, market.pegs[order.id], price):
             found = sliding.place(market, order, wanted)
+            if order.shown and price.allowed == order.shown_price and not cancels_back:
+                # What is displayed already may stay, though an away quote locks it.
+                goal = wanted if order.terms.slide in FOLLOWING and wanted != price.allowed else None
+                found = Placement(price.allowed, price.allowed, reasons.PEGGED, goal)
             return found if isinstance(found, Reason) else Move(order, found, price)
-        if order.shown and price.allowed == order.shown_price != order.ranked:
-            return Move(order, Placement(price.allowed, price.allowed, reasons.PEGGED), price)
         market.pegs[order.id] = price
         if order.id in market.held and (order.terms.slide in FOLLOWING or not order.shown):
             market.held[order.id] = wanted
@@ -134,10 +149,8 @@ def _destination(market: Market, order: Order) -> Move | Reason | None:
 def _has_moved(order: Order, old: PegPrice | None, new: PegPrice) -> bool:
     if old is None or not order.shown:
         return old is None or new.allowed != old.allowed
-    # What is displayed already may stay, though the NBB has come up to it or an away quote locks it.
-    if new.allowed in (order.shown_price, old.allowed):
-        return False
-    return new.wanted != old.wanted or crosses(new.allowed, order.ranked, order.sign)
+    freed = new.allowed != old.allowed and crosses(new.allowed, order.ranked, order.sign)
+    return freed or new.wanted != old.wanted
 
 
 def _leave(market: Market, order: Order, reason: Reason) -> None:

@@ -24,4 +24,5 @@ def _next_size(market: Market, order: Order) -> int:
     floor, spread = order.ticket.max_floor, order.terms.replenish_range
     if not floor or not spread:
         return floor or order.leaves
-    return ROUND_LOT * market.random.randint(max(1, (floor - spread) // ROUND_LOT), (floor + spread) // ROUND_LOT)
+    low, high = max(1, (floor - spread) // ROUND_LOT), min(floor + spread, order.leaves) // ROUND_LOT
+    return order.leaves if high < low else ROUND_LOT * market.random.randint(low, high)

@@ -1,13 +1,13 @@
 """The order of work after each pass, and after each change of quote, band or status."""
 
-from exchange import matching, moves, protection, reasons, repricing, reserve, routing, sliding
+from exchange import matching, moves, post_only, protection, reasons, repricing, reserve, routing, sliding
 from exchange.market import Market
 from exchange.orders import BOOK, PARKED, Order, by_time
 from exchange.prices import capped, reaches
 from exchange.reasons import Reason
 from exchange.repricing import Move, Movers
 from exchange.sliding import Placement
-from exchange.terms import SUPPLEMENTAL
+from exchange.terms import SUPPLEMENTAL, Routing
 
 
 def settle(market: Market) -> None:
@@ -48,18 +48,19 @@ def _take_turns(market: Market, movers: Movers) -> bool:
         move = movers.get(order.id)
         gives_way = order.id in newer
         newer.discard(order.id)
-        if _turn(market, order, move, newer if gives_way else None):
+        if _turn(market, order, move, newer if gives_way else None, repriced=order.id in movers):
             return True
         if move is not None:
             del movers[order.id]
+            if _waits_for_a_price(market, order, move):
+                del market.unchecked[order.id]
             if _come_to_rest(market, order, move):
                 return True
     # Where the newer of two would not remove, the older may.
     moved = [order for order in turns if order.id in movers]
-    if len(moved) > 1 and any(_turn(market, order, None, None) for order in moved):
+    if len(moved) > 1 and any(_turn(market, order, None, None, repriced=True) for order in moved):
         return True
     for order in reversed(moved):
-        del movers[order.id]
         here = Placement(order.ranked, order.shown_price, reasons.POSTED, market.held.get(order.id))
         if _come_to_rest(market, order, Move(order, here, None)):
             return True
@@ -84,15 +85,19 @@ def _waiting(market: Market, movers: Movers) -> list[Order]:
     return sorted(found.values(), key=by_time)
 
 
-def _turn(market: Market, order: Order, move: Move | None, gives_way_to: set[int] | None) -> bool:
+def _turn(market: Market, order: Order, move: Move | None, gives_way_to: set[int] | None, *, repriced: bool) -> bool:
     price = order.ranked if move is None else move.to.ranked
     if order.terms.discretion:
-        price = capped(protection.reach(market, order), price, -order.sign)
-    if not matching.take_resting(market, order, price, _own_price(market, order, move), gives_way_to):
+        price = capped(protection.reach(market, order), price if repriced else None, -order.sign)
+    return matching.take_resting(market, order, price, _own_price(market, order, move), gives_way_to)
+
+
+def _waits_for_a_price(market: Market, order: Order, move: Move) -> bool:
+    """Whether only a new price can make it take. If a new size could, it is looked at after every command."""
+    best = market.side(-order.sign).ranked.best
+    if best is None or order.terms.routing is not Routing.POST_ONLY:
         return False
-    if move is not None:
-        market.unchecked[order.id] = order
-    return True
+    return post_only.declines(market, order, _own_price(market, order, move), order.leaves, best, best) is not None
 
 
 def _own_price(market: Market, order: Order, move: Move | None) -> int:

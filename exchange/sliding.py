@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from exchange import moves, reasons, short_sales
 from exchange.market import Market
-from exchange.orders import Order, PegPrice
+from exchange.orders import INCOMING, Order, PegPrice
 from exchange.prices import MAX_PRICE, MIN_PRICE, capped, crosses, reaches, tick_behind, to_tick
 from exchange.reasons import Reason
 from exchange.terms import ADJUSTING, FOLLOWING, Side, Slide
@@ -89,7 +89,9 @@ def fit(market: Market, order: Order, found: Placement, price: int, would_take: 
     best = contra.ranked.best
     if best is None or not reaches(found.ranked, best, sign):
         return found
-    if terms.post_only and (found.ranked != best or reaches(found.ranked, contra.shown.best, sign)):
+    # On entry a Post Only may lock a hidden order. With price adjust it never moves onto one later.
+    may_lock = order.place == INCOMING or terms.slide not in ADJUSTING
+    if terms.post_only and (found.ranked != best or not may_lock or reaches(found.ranked, contra.shown.best, sign)):
         behind = tick_behind(best, sign)
         if terms.slide not in ADJUSTING or not MIN_PRICE <= behind <= MAX_PRICE:
             return would_take

@@ -13,11 +13,12 @@ from exchange.terms import Level, Modifier, Peg, Prevention, Routing, Side, Slid
 from exchange.validation import fault
 
 SYMBOL = "ZVZZT"
+LENGTH = 120
 OWNERS = [Participant("A", "F1", "M1"), Participant("B", "F1", "M2"), Participant("C", "F2", "M3")]
 VENUES = ["NYSE", "ARCA", "IEX"]
 FEATURES = """
 hidden reserve minimum post_only partial discretion stop peg midpoint shown_peg quoting_peg prevention slide iso
-immediate market gtd aggressive strategy attributable short bands latency crossing
+immediate market gtd aggressive strategy attributable short bands latency crossing unreliable
 """.split()  # noqa: SIM905
 
 
@@ -29,7 +30,7 @@ class Wait:
 class Scenario:
     """Requests name an order by the step that entered it; the driver skips those that find it closed."""
 
-    def __init__(self, seed, length=120):
+    def __init__(self, seed, length=LENGTH):
         self.random = random = Random(seed)
         self.features = set(random.sample(FEATURES, random.choice((4, 7, 12, len(FEATURES)))))
         self.prices = [random.choice((10_0000, 10_0000, 10_0000, 9996, 5000, 200_0000))]
@@ -40,7 +41,7 @@ class Scenario:
         self.rules = Rules(
             (Listing(SYMBOL, close, random.choice((None, 1))),),
             FEES[random.choice(("bzx", "bzx", "byx"))],
-            tuple(AwayVenue(name, random.choice(latencies)) for name in VENUES),
+            tuple(self._venue(name, random.choice(latencies)) for name in VENUES),
             seed,
         )
         self.clock = 0
@@ -50,6 +51,11 @@ class Scenario:
 
     def has(self, feature, chance):
         return feature in self.features and self.random.random() < chance
+
+    def _venue(self, name, latency):
+        fill_percent = self.random.choice((0, 30, 50, 99)) if self.has("unreliable", 0.5) else 100
+        fade_percent = self.random.choice((20, 50, 100)) if self.has("unreliable", 0.5) else 0
+        return AwayVenue(name, latency, fill_percent, fade_percent)
 
     def _step(self):
         random, draw = self.random, self.random.random()

@@ -1,5 +1,6 @@
 """The engine and the naive reference model, fed the same scenario and compared after every step."""
 
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 from unittest.mock import patch
@@ -24,8 +25,9 @@ class Twins:
         self.checkers.check(self.exchange.begin(self.market))
         listing, draw = rules.listings[0], Random(f"{rules.seed}/{SYMBOL}").randint
         self.model = Model(rules.fees, rules.away, draw, listing.previous_close, listing.luld_tier)
-        self.now = self.rounds = 0
+        self.now = self.rounds = self.commands = 0
         self.ids = {}  # step number: order id
+        self.events = []  # all of the engine's
 
     def play(self, steps):
         """`steps` pairs each step with its number."""
@@ -44,14 +46,15 @@ class Twins:
     def _step(self, number, step):
         if isinstance(step, c.Request):
             order = self.market.orders.get(self.ids.get(step.order_id))
-            if order is None or (isinstance(step, c.Replace) and self._is_going_to_market(order)):
+            if order is None or (_needs_a_limit_order(step) and self._is_going_to_market(order)):
                 return
             step = replace(step, order_id=order.id)
         elif isinstance(step, c.NewOrder):
             if step.terms.expires_at is not None and step.terms.expires_at <= self.now:
                 return
             self.ids[number] = self.market.last_order_id + 1
-        found = [summary(event) for event in self._run(step)]
+        self.commands += not isinstance(step, Wait)
+        found = [summary(event) for event in self.run_engine(step)]
         found, expected = [each for each in found if each], self._tell_model(number, step)
         assert found == expected, f"events\n  engine {found}\n  model  {expected}"
         state = {key: standing(order) for key, order in self.market.orders.items()}
@@ -66,18 +69,20 @@ class Twins:
         waiting = self.market.waiting_requests(order)
         return order.is_market() or any(isinstance(each, c.Replace) and each.to_market for each in waiting)
 
-    def _run(self, step):
-        if not isinstance(step, Wait):
-            events = self.exchange.apply(self.market, step, self.now)
-            self.checkers.check(events)
-            return events
-        self.now += step.nanoseconds
-        found = []
-        while self.exchange.next_due() <= self.now:
-            events = self.exchange.fire_timer()[1]
-            self.checkers.check(events)
-            found += events
-        return found
+    def run_engine(self, step):
+        """The engine and the checkers alone. The model is told nothing."""
+        first = len(self.events)
+        if isinstance(step, Wait):
+            self.now += step.nanoseconds
+            while self.exchange.next_due() <= self.now:
+                self._check(self.exchange.fire_timer()[1])
+        else:
+            self._check(self.exchange.apply(self.market, step, self.now))
+        return self.events[first:]
+
+    def _check(self, events):
+        self.checkers.check(events)
+        self.events += events
 
     def _tell_model(self, number, step):
         model = self.model
@@ -97,6 +102,10 @@ class Twins:
             case c.RestrictShorts():
                 return model.restrict_shorts(step.active)
         return model.advance(self.now)
+
+
+def _needs_a_limit_order(request):
+    return isinstance(request, c.Replace) and bool(request.limit or request.max_floor)
 
 
 def summary(event):
@@ -129,18 +138,22 @@ def failure(rules, steps):
 
 
 def run(seed):
-    """Play one seed, and return its length. A failure names the seed and the fewest steps that still fail."""
+    """Play one seed, and count the commands run. A failure names the seed and the fewest steps that still fail."""
     scenario = Scenario(seed)
     steps = list(enumerate(scenario.steps))
-    if failure(scenario.rules, steps) is None:
-        return len(steps)
+    with suppress(Exception):
+        twins = Twins(scenario.rules)
+        twins.play(steps)
+        return twins.commands
     for size in (32, 8, 2, 1, 1):
         for start in reversed(range(0, len(steps), size)):
             if failure(scenario.rules, fewer := steps[:start] + steps[start + size :]):
                 steps = fewer
     rules, error = scenario.rules, failure(scenario.rules, steps)
-    setting = f"remove fee {rules.fees.remove}, close {rules.listings[0].previous_close}"
-    lines = [f"seed {seed}: {setting}, latencies {[venue.latency_ns for venue in rules.away]}"]
+    listing = rules.listings[0]
+    setting = f"remove fee {rules.fees.remove}, close {listing.previous_close}, tier {listing.luld_tier}"
+    venues = [(venue.latency_ns, venue.fill_percent, venue.fade_percent) for venue in rules.away]
+    lines = [f"seed {seed}: {setting}, venues (latency, fill, fade) {venues}"]
     raise AssertionError(
         "\n".join([*lines, *(f"  {n}: {described(step)}" for n, step in steps), str(error)])
     ) from error

@@ -27,6 +27,9 @@ class Market:
         self.luld_tier = luld_tier
         self.orders: list[Order] = []
         self.quotes: list[Quote] = []
+        self.reference = previous_close
+        self.sales: list[int] = []
+        self.set_bands: tuple[int, int] | None = None
         self.lower_band: int | None = None
         self.upper_band: int | None = None
         self.shorts_restricted = False
@@ -52,12 +55,11 @@ class Market:
         return boldest(sign, (quote.price for quote in self.quotes if quote.sign == sign))
 
     def national_best(self, sign: int, with_pegs: bool = True) -> int | None:
-        showing = [o for o in self.book(sign) if o.shown_size and (with_pegs or o.terms.peg is None)]
-        round_lots = [
-            order.shown
-            for order in showing
-            if sum(other.shown_size for other in showing if other.shown == order.shown) >= LOT
-        ]
+        sizes = {}
+        for order in self.orders:
+            if order.shown_size and order.sign == sign and (with_pegs or order.terms.peg is None):
+                sizes[order.shown] = sizes.get(order.shown, 0) + order.shown_size
+        round_lots = [price for price, size in sizes.items() if size >= LOT]
         return boldest(sign, [*round_lots, self.best_away(sign)])
 
     def nbbo(self) -> tuple[int | None, int | None]:
@@ -114,6 +116,7 @@ class Market:
 
     def record_sale(self, price: int, size: int) -> None:
         self.last_sale = price
+        self.sales.append(price)
         if self.previous_close is not None and 10 * price <= 9 * self.previous_close:
             self.shorts_restricted = True
         for order in self.oldest_first(State.DORMANT):

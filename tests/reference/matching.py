@@ -43,7 +43,7 @@ class Pass:
         self.taker = taker
         self.asked = asked
         self.bound = bound
-        self.declined = False
+        self.declined = False  # to take at its own price
         # What rests on the NBBO is noted now, as the pass's own trades must not alter it.
         self.locked_or_crossed = reaches(BUY, *market.nbbo())
         self.reach = {order: discretion_reach(market, order) for order in market.book(-taker.sign)}
@@ -58,10 +58,13 @@ class Pass:
         all_or_none = taker.terms.time_in_force is TimeInForce.FOK
         needed = taker.leaves if all_or_none else taker.least_fill(taker.leaves)
         if needed and self._rehearse() < needed:
+            # Size that it had to forgo is still there, ahead of any order that might take it.
+            self.declined = self.declined and next(self._walk(), None) is None
             return
         for portion in self._walk():
             resting = portion.order
-            if gives_way and resting.mover and resting.stamp > taker.stamp:
+            newer_mover = resting.mover and resting.stamp > taker.stamp
+            if gives_way and newer_mover and reaches(taker.sign, taker.ranked, resting.ranked):
                 break
             if prevented(taker, resting):
                 prevent(self.market, taker, resting)
@@ -96,26 +99,29 @@ class Pass:
         taker = self.taker
         one_by_one = taker.terms.single_min_quantity or taker.state is State.RESTING
         met = []
+        self.supplemental_serves = {}  # by price, judged once on arriving there
         taking_at_limit = False
         while self.left:
             queue = [p for p in self._queue() if (p.order, p.is_shown) not in met]
-            queue = [p for p in queue if self._is_available(p, queue)]
             if not queue:
                 return
             portion = queue[0]
+            met.append((portion.order, portion.is_shown))  # a pass never turns back, even for one that it skipped
+            if not self._is_available(portion, queue):
+                continue
             if taker.terms.routing is Routing.POST_ONLY and not self._pays_to_take(portion.price):
-                self.declined = True
+                self.declined = portion.price == self.asked
                 return
             if taker.terms.routing is Routing.PARTIAL_POST_ONLY and portion.price == self.asked:
                 # The allowance is judged once, on arriving at the limit.
                 allowance = self.left * taker.terms.max_remove_percent // 100
-                taking_at_limit = taking_at_limit or sum(p.size for p in queue) <= allowance
+                there = sum(p.size for p in queue if self._is_available(p, queue))
+                taking_at_limit = taking_at_limit or there <= allowance
                 if not taking_at_limit:
                     self.declined = True
                     return
             if one_by_one and portion.size < taker.least_fill(self.left):
                 return
-            met.append((portion.order, portion.is_shown))
             yield portion
 
     def _pays_to_take(self, price: int) -> bool:
@@ -127,7 +133,8 @@ class Pass:
             return self.left >= portion.order.least_fill(portion.order.leaves)
         there = sum(p.size for p in queue if p.tier == SUPPLEMENTAL and p.ranked == portion.ranked)
         about_to_route = self.taker.may_route and self.taker.state is not State.RESTING
-        return about_to_route and not self.locked_or_crossed and self.left <= there
+        serves = about_to_route and not self.locked_or_crossed and self.left <= there
+        return self.supplemental_serves.setdefault(portion.ranked, serves)
 
     def _queue(self) -> list[Portion]:
         """Everything priced within the taker's bound, in priority order."""
@@ -176,7 +183,8 @@ class Pass:
             resting = portion.order
             if not incoming.leaves:
                 return
-            if not resting.leaves or incoming.leaves < resting.least_fill(resting.leaves):
+            cedes = portion.tier == SUPPLEMENTAL or incoming.leaves < resting.least_fill(resting.leaves)
+            if cedes or not resting.leaves:
                 continue
             eager = resting.may_route and resting.terms.routing is Routing.SUPER_AGGRESSIVE
             willing = resting.terms.discretion or (eager and not plain_order_ahead)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from exchange.commands import AwayQuote, AwayTrade, NewOrder, Replace
 from exchange.rules import AwayVenue, Fees
 from exchange.terms import Side, TimeInForce
+from tests.reference.bands import update_bands
 from tests.reference.limits import collar, discretion_reach, taking_limit
 from tests.reference.market import Market, Quote
 from tests.reference.matching import Pass
@@ -23,10 +24,11 @@ class Timer:
 
 
 class Model:
-    """One symbol at a permanent midday. `draw(low, high)` picks the round lots of a random refill."""
+    """One symbol at a permanent midday. `draw(low, high)` picks a whole number, for random refills and fades."""
 
     def __init__(self, fees: Fees, away: tuple[AwayVenue, ...], draw, previous_close=None, luld_tier=None, now=0):
         self.market = Market(fees, away, previous_close, luld_tier)
+        update_bands(self.market)
         self.draw = draw
         self.now = now
         self.timers: list[Timer] = []
@@ -82,7 +84,8 @@ class Model:
         return self._finish()
 
     def set_bands(self, lower: int | None, upper: int | None) -> list[tuple]:
-        self.market.lower_band, self.market.upper_band = lower, upper
+        self.market.set_bands = None if lower is None else (lower, upper)
+        update_bands(self.market)
         return self._finish()
 
     def restrict_shorts(self, active: bool) -> list[tuple]:
@@ -120,7 +123,7 @@ class Model:
                 self._land(self.landing.pop(0))
             elif elected := self.market.oldest_first(State.ELECTED):
                 self._arrive(elected[0])
-            else:
+            elif not update_bands(self.market):
                 return
 
     def _arrive(self, order: Order) -> None:
@@ -140,13 +143,7 @@ class Model:
         asked = asking_price(market, order)
         # Only a market maker peg can ask for more than its limit, and it is cancelled for it.
         if order.is_market or (asked is not None and not beyond(order.sign, asked, order.limit)):
-            bound = taking_limit(market, order, asked, sweep=order.terms.iso)
-            if order.terms.discretion:
-                bound = boldest(order.sign, [bound, discretion_reach(market, order)])
-            attempt = Pass(market, order, asked, bound)
-            attempt.run()
-            if attempt.declined:
-                attempt.swap_roles()
+            self._take(order, asked)
         if not order.leaves:
             return
         if children := plan_children(market, order, order.tried):
@@ -156,6 +153,20 @@ class Model:
         else:
             order.stamp = next(market.stamps)
             market.put(order, place)
+
+    def _take(self, order: Order, asked: int | None) -> None:
+        market, leaves = self.market, order.leaves
+        was_crossed = beyond(BUY, *market.nbbo())
+        bound = taking_limit(market, order, asked, sweep=order.terms.iso)
+        if order.terms.discretion:
+            bound = boldest(order.sign, [bound, discretion_reach(market, order)])
+        attempt = Pass(market, order, asked, bound)
+        attempt.run()
+        if attempt.declined:
+            attempt.swap_roles()
+        # Its trades may have moved a crossed market's limit. It looks again before it routes or posts.
+        if was_crossed and 0 < order.leaves < leaves and (order.may_route or not order.never_posts):
+            self._take(order, asked)
 
     def _send(self, order: Order, children: list[Child]) -> None:
         order.state = State.AWAY
@@ -171,7 +182,7 @@ class Model:
 
     def _land(self, child: Child) -> None:
         order = child.order
-        execute_away(self.market, child)
+        execute_away(self.market, child, self.draw)
         order.children -= 1
         if order.children:
             return

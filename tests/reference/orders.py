@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 from exchange.commands import Participant, Replace
 from exchange.terms import Peg, Routing, Side, Slide, Terms, TimeInForce
@@ -28,7 +29,6 @@ class Place:
     pegged: int | None = None  # a peg's own price, before bands and Rule 201
     capped: int | None = None  # and after them
     allowed: int | None = None  # and, if hidden, after the away quotes
-    behind_book: bool = False  # price adjusted because of an order on this book
 
 
 NOWHERE = Place()
@@ -57,7 +57,7 @@ class Order:
     pending: list[Replace | None] = field(default_factory=list)  # None stands for a cancel
     expired: bool = False
 
-    @property
+    @cached_property
     def sign(self) -> int:
         return BUY if self.side is Side.BUY else SELL
 
@@ -73,7 +73,7 @@ class Order:
     def is_market(self) -> bool:
         return self.limit is None and self.terms.peg is None
 
-    @property
+    @cached_property
     def is_ioc_or_fok(self) -> bool:
         return self.terms.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
 
@@ -81,17 +81,17 @@ class Order:
     def never_posts(self) -> bool:
         return self.is_market or self.is_ioc_or_fok
 
-    @property
+    @cached_property
     def is_post_only(self) -> bool:
         return self.terms.routing in (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
 
-    @property
+    @cached_property
     def may_route(self) -> bool:
         terms = self.terms
         asked = terms.routing in (Routing.ROUTABLE, Routing.AGGRESSIVE, Routing.SUPER_AGGRESSIVE)
         return asked and terms.peg is None and not terms.iso and terms.time_in_force is not TimeInForce.FOK
 
-    @property
+    @cached_property
     def is_visible(self) -> bool:
         if self.terms.hidden:
             return False
@@ -99,11 +99,11 @@ class Order:
             return self.terms.displayed_peg
         return self.terms.peg in (None, Peg.MARKET_MAKER)
 
-    @property
+    @cached_property
     def adjusts(self) -> bool:
         return self.terms.slide in (Slide.PRICE_ADJUST, Slide.MULTIPLE_PRICE_ADJUST)
 
-    @property
+    @cached_property
     def follows(self) -> bool:
         return self.terms.slide in (Slide.MULTIPLE_DISPLAY, Slide.MULTIPLE_PRICE_ADJUST)
 

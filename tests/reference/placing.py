@@ -5,7 +5,7 @@ from dataclasses import replace
 from exchange.terms import Peg, Slide
 from tests.reference.market import Market
 from tests.reference.orders import NOWHERE, Order, Place, State
-from tests.reference.prices import beyond, boldest, reaches, tick_ahead, tick_behind, tightest
+from tests.reference.prices import beyond, reaches, tick_ahead, tick_behind, tightest
 
 
 def target(market: Market, order: Order, asked: int | None) -> Place | None:
@@ -15,20 +15,23 @@ def target(market: Market, order: Order, asked: int | None) -> Place | None:
     sign, old = order.sign, order.place
     if order.terms.peg is Peg.MARKET_MAKER and beyond(sign, asked, order.limit):
         return None
-    wanted = asked if order.terms.peg or old.ceiling is None else old.ceiling
-    price = _lawful(market, order, wanted)
+    capped = _lawful(market, order, asked, kept=None)
+    freed = capped != old.capped and beyond(sign, capped, old.ranked)
+    repegged = order.terms.peg and (old.shown is None or asked != old.pegged or freed)
+    if repegged:
+        wanted, price = asked, capped
+        afresh, ceiling = price != old.shown, price
+    else:
+        # A displayed peg whose price stands goes on sliding as a limit order would.
+        wanted = asked if old.ceiling is None else old.ceiling
+        price = _lawful(market, order, wanted, kept=order.shown if order.shown_clear else None)
+        afresh = old.shown is None or beyond(sign, old.shown, price)
+        ceiling = wanted if order.adjusts and not afresh else price
     if price != wanted and order.terms.slide is Slide.CANCEL_BACK:
         return None
-
-    if order.terms.peg is None:
-        place = replace(old, ceiling=wanted if order.follows else price)
-        afresh = old.shown is None or beyond(sign, old.shown, price)
-    elif price == old.capped and order.is_visible:
-        # The peg has not moved, so it goes on sliding as a limit order would.
-        place, price, afresh = replace(old, pegged=asked), old.ceiling, False
-    else:
-        place = replace(old, ceiling=price, pegged=asked, capped=price)
-        afresh = price != old.shown
+    place = replace(old, ceiling=wanted if order.follows else ceiling)
+    if order.terms.peg:
+        place = replace(place, pegged=asked, capped=capped)
 
     # A sweep vouches for the away quotes that stood when it was sent, and for no later ones.
     sweeping = order.terms.iso and order.state is State.ENTERING and order.is_visible
@@ -48,15 +51,14 @@ def target(market: Market, order: Order, asked: int | None) -> Place | None:
     return _slide(order, place, price, away)
 
 
-def _lawful(market: Market, order: Order, price: int) -> int:
+def _lawful(market: Market, order: Order, price: int, kept: int | None) -> int:
     sign = order.sign
     price = tightest(sign, [price, market.band(sign)])
     bid = market.barred_bid(order)
     if not reaches(sign, price, bid):
         return price
     # A price that was lawful when first shown may be kept after the bid comes up to it.
-    kept = order.shown if order.shown_clear else None
-    return tightest(sign, [price, boldest(sign, [tick_behind(sign, bid), kept])])
+    return kept if reaches(sign, price, kept) and reaches(sign, kept, bid) else tick_behind(sign, bid)
 
 
 def _stand_still(order: Order, place: Place) -> Place:
@@ -81,10 +83,10 @@ def fit_to_book(market: Market, order: Order, place: Place | None) -> Place | No
     sign = order.sign
     best, best_shown = market.best_ranked(-sign), market.best_shown(-sign)
     if order.is_post_only:
-        still_blocked = place.behind_book and place.ranked == best
-        if still_blocked or beyond(sign, place.ranked, best) or reaches(sign, place.ranked, best_shown):
+        keeps_clear = order.adjusts and order.state is State.RESTING and place.ranked == best
+        if keeps_clear or beyond(sign, place.ranked, best) or reaches(sign, place.ranked, best_shown):
             return _step_behind(order, place, best) if order.adjusts else None
-        return replace(place, behind_book=False)
+        return place
     if order.least_fill(order.leaves) and beyond(sign, place.ranked, best):
         return replace(place, ranked=best, ceiling=best)
     return None if reaches(sign, place.shown, best_shown) else place
@@ -97,4 +99,4 @@ def _step_behind(order: Order, place: Place, best: int) -> Place | None:
         return None
     ceiling = place.ceiling if order.follows else tightest(sign, [place.ceiling, tick_ahead(sign, price)])
     shown = price if order.is_visible else None
-    return replace(place, ranked=price, shown=shown, ceiling=ceiling, behind_book=True)
+    return replace(place, ranked=price, shown=shown, ceiling=ceiling)

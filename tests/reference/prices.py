@@ -13,11 +13,15 @@ def reaches(sign: int, price: int | None, other: int | None) -> bool:
 
 
 def beyond(sign: int, price: int | None, other: int | None) -> bool:
-    return reaches(sign, price, other) and price != other
+    return price is not None and other is not None and sign * price > sign * other
 
 
 def boldest(sign: int, prices) -> int | None:
-    return max((price for price in prices if price is not None), key=lambda p: sign * p, default=None)
+    best = None
+    for price in prices:
+        if price is not None and (best is None or sign * price > sign * best):
+            best = price
+    return best
 
 
 def tightest(sign: int, prices) -> int | None:

@@ -54,15 +54,20 @@ def wants_to_reroute(market: Market, order: Order) -> bool:
     return False
 
 
-def execute_away(market: Market, child: Child) -> None:
+def execute_away(market: Market, child: Child, draw) -> None:
     """The child meets the venue's quote as it is now, which may not be the one it was sent to."""
     order = child.order
     for quote in market.quotes:
         same_side = (quote.venue, quote.sign) == (child.venue, -order.sign)
         lawful = market.inside_bands(quote.price) and not market.restricts(order)
         if same_side and lawful and reaches(order.sign, child.price, quote.price):
-            size = min(child.size, quote.size)
-            quote.size -= size
-            market.fill(order, size, quote.price, "X", quote.venue)
-            market.record_sale(quote.price, size)
+            venue = next(venue for venue in market.venues if venue.name == child.venue)
+            possible = min(child.size, quote.size)
+            faded = venue.fade_percent > 0 and draw(1, 100) <= venue.fade_percent
+            size = 0 if faded else possible * venue.fill_percent // 100
+            # A venue that gives less than it showed has nothing more until it quotes again.
+            quote.size = 0 if size < possible else quote.size - size
+            if size:
+                market.fill(order, size, quote.price, "X", quote.venue)
+                market.record_sale(quote.price, size)
     market.quotes = [quote for quote in market.quotes if quote.size]

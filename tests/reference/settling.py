@@ -26,7 +26,8 @@ def refill(market: Market, draw) -> None:
             continue
         size, spread = order.max_floor, order.terms.replenish_range
         if size and spread:
-            size = LOT * draw(max(1, (size - spread) // LOT), (size + spread) // LOT)
+            sizes = [each for each in range(size - spread, size + spread + 1, LOT) if 0 < each <= order.leaves]
+            size = LOT * draw(sizes[0] // LOT, sizes[-1] // LOT) if sizes else order.leaves
         order.shown_size = min(size or order.leaves, order.leaves)
         order.stamp = next(market.stamps)
 
@@ -38,7 +39,7 @@ def settle(market: Market, draw) -> None:
         held_back = _reprice(market)
         if not _take_turns(market, held_back):
             _retire_movers(market)
-        if _picture(market) == before:
+        if _picture(market) == before and not any(order.mover for order in market.orders):
             return
 
 
@@ -60,6 +61,7 @@ def _reprice(market: Market) -> list[Turn]:
             )
             if may_decline or reaches(order.sign, place.shown, market.best_shown(-order.sign)):
                 held_back.append(Turn(order.stamp, order, place))
+                order.mover = False
                 continue
         if place is not None and (place.ranked, place.shown) != (order.ranked, order.shown):
             order.mover = True
@@ -96,7 +98,7 @@ def _move(market: Market, order: Order, place: Place | None, stamp: int) -> None
 
 
 def _take_turns(market: Market, held_back: list[Turn]) -> bool:
-    """True as soon as a turn changes any size, since all prices must then be worked out again."""
+    """True as soon as a turn changes anything, since all prices must then be worked out again."""
     waiting = [turn.order for turn in held_back]
     others = [
         Turn(order.stamp, order)
@@ -111,22 +113,26 @@ def _take_turns(market: Market, held_back: list[Turn]) -> bool:
 
 
 def _take(market: Market, turn: Turn, gives_way: bool) -> bool:
-    order, events = turn.order, len(market.events)
+    order, before = turn.order, _picture(market)
     place = turn.move or order.place
     own = taking_limit(market, order, place.ranked) if order.mover or turn.move else None
     bound = boldest(order.sign, [own, discretion_reach(market, order)])
     Pass(market, order, place.pegged or order.limit, bound).run(gives_way)
-    if turn.move and order.leaves:
+    if turn.move and _picture(market) == before:
         place = fit_to_book(market, order, turn.move)
         # An advance that is blocked must not turn into a retreat.
         if place is None or not beyond(order.sign, order.ranked, place.ranked):
             _move(market, order, place, next(market.stamps))
-    return len(market.events) > events
+    return _picture(market) != before
 
 
 def _retire_movers(market: Market) -> None:
     for order in reversed(market.oldest_first(State.RESTING)):
         if order.mover and (order.is_post_only or order.least_fill(order.leaves)):
             # It has had its chance to take, so it now rests on the same terms as on entry.
-            _move(market, order, fit_to_book(market, order, order.place), next(market.stamps))
+            place = fit_to_book(market, order, order.place)
+            if place != order.place:
+                _move(market, order, place, next(market.stamps))
+                return
+    for order in market.orders:
         order.mover = False
