@@ -45,7 +45,7 @@ def swap(market: Market, order: Order, price: int) -> None:
         if cuts is not None:
             prevention.apply(market, order, taker, cuts)
         else:
-            moves.note(market, taker, reasons.SWAPPED)
+            moves.note(market, taker, reasons.SWAPPED if taker.terms.discretion else reasons.SWAPPED_AGGRESSIVELY)
             moves.match(market, taker, order, size, price, shown=False)
         if not order.leaves:
             return
