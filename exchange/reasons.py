@@ -57,7 +57,9 @@ ALREADY_PENDING: Final = Reason("J", "a cancel of this order is already pending"
 WOULD_LOCK: Final = Reason("L", "would lock or cross an away quote", "11.9(g)")
 WOULD_LOCK_BOOK: Final = Reason("L", "would lock this book's displayed quote", "11.13(a)(4)")
 WOULD_TAKE: Final = Reason("W", "a Post Only that would lock or cross an order here", "11.9(c)(6)-(7)")
-WOULD_TAKE_ON_MOVING: Final = Reason("w", "a Post Only whose new price locks or crosses an order here", "11.9(c)(6)-(7)")
+WOULD_TAKE_ON_MOVING: Final = Reason(
+    "w", "a Post Only whose new price locks or crosses an order here", "11.9(c)(6)-(7)"
+)
 WOULD_WASH: Final = Reason("V", "match trade prevention", "11.9(f)")
 BANDED: Final = Reason("u", "would trade or rest beyond the price band", "11.18(e)")
 SHORT_PRICE: Final = Reason("S", "a restricted short sale may not trade or rest at or under the NBB", "11.9(g)")

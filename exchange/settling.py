@@ -36,6 +36,8 @@ def settle(market: Market) -> None:
         repriced = repricing.reprice(market, movers)
         if repriced:
             market.update_nbbo()
+            if market.restricted:  # the bid may have risen to a short sale, which must move before anything trades
+                continue
         if not (_take_turns(market, movers) or repriced):
             return
 

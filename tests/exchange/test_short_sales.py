@@ -102,3 +102,12 @@ def test_it_meets_discretion_a_tick_above_the_bid_before_a_midpoint_peg_under_th
     peg, bid = market.buy(100, peg="midpoint"), market.buy(100, "10.00", discretion="0.01")
     short = market.short(200)
     assert market.trades() == [trade(100, "10.01", bid, short), trade(100, "10.005", peg, short)]
+
+
+def test_a_bid_that_is_repriced_with_a_short_sale_does_not_take_it_at_the_new_nbb(market):
+    market.away("10.01", "10.02")
+    market.away("10.03", "10.07", "ARCA")
+    short = market.short(100, peg="midpoint_alternate")
+    bid = market.buy(100, "10.06", slide="multiple_price_adjust")
+    market.away(None, None)
+    assert (market.trades(), bid.shown_at, short.ranked) == ([], "10.06", "10.065")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
+from typing import NamedTuple
 
 from exchange.commands import Participant, Replace
 from exchange.terms import Peg, Routing, Side, Slide, Terms, TimeInForce
@@ -19,8 +20,7 @@ class State(Enum):
     AWAY = auto()
 
 
-@dataclass(frozen=True)
-class Place:
+class Place(NamedTuple):
     """Where an order rests, with what must be remembered to work out its next move."""
 
     ranked: int | None = None

@@ -1,7 +1,5 @@
 """Where an order may rest. Nothing here changes the market; None means that the order is cancelled."""
 
-from dataclasses import replace
-
 from exchange.terms import Peg, Slide
 from tests.reference.market import Market
 from tests.reference.orders import NOWHERE, Order, Place, State
@@ -29,23 +27,23 @@ def target(market: Market, order: Order, asked: int | None) -> Place | None:
         ceiling = wanted if order.adjusts and not afresh else price
     if price != wanted and order.terms.slide is Slide.CANCEL_BACK:
         return None
-    place = replace(old, ceiling=wanted if order.follows else ceiling)
+    place = old._replace(ceiling=wanted if order.follows else ceiling)
     if order.terms.peg:
-        place = replace(place, pegged=asked, capped=capped)
+        place = place._replace(pegged=asked, capped=capped)
 
     # A sweep vouches for the away quotes that stood when it was sent, and for no later ones.
     sweeping = order.terms.iso and order.state is State.ENTERING and order.is_visible
     away = None if sweeping else market.best_away(-sign)
     if not order.is_visible:
         if order.terms.peg:
-            place = replace(place, allowed=tightest(sign, [price, away]))
+            place = place._replace(allowed=tightest(sign, [price, away]))
         if beyond(sign, price, away):
             if order.terms.slide is Slide.CANCEL_BACK and (order.state is State.ENTERING or order.terms.peg):
                 return None
-            return replace(place, ranked=away, ceiling=away)
-        return replace(place, ranked=price)
+            return place._replace(ranked=away, ceiling=away)
+        return place._replace(ranked=price)
     if not reaches(sign, price, away):
-        return replace(place, ranked=price, shown=price)
+        return place._replace(ranked=price, shown=price)
     if not afresh and reaches(sign, old.shown, away):
         return _stand_still(order, place)
     return _slide(order, place, price, away)
@@ -64,7 +62,7 @@ def _lawful(market: Market, order: Order, price: int, kept: int | None) -> int:
 def _stand_still(order: Order, place: Place) -> Place:
     """An away quote has come to the shown price. Single display sliding is used up by this."""
     ceiling = place.ceiling if order.follows or order.adjusts else place.shown
-    return replace(place, ranked=place.shown, ceiling=ceiling)
+    return place._replace(ranked=place.shown, ceiling=ceiling)
 
 
 def _slide(order: Order, place: Place, price: int, away: int) -> Place | None:
@@ -73,7 +71,7 @@ def _slide(order: Order, place: Place, price: int, away: int) -> Place | None:
     if slide is Slide.CANCEL_BACK or (slide is Slide.UNLESS_CROSSING and price != away) or shown <= 0:
         return None
     ranked = shown if order.adjusts else away
-    return replace(place, ranked=ranked, shown=shown, ceiling=place.ceiling if order.follows else away)
+    return place._replace(ranked=ranked, shown=shown, ceiling=place.ceiling if order.follows else away)
 
 
 def fit_to_book(market: Market, order: Order, place: Place | None) -> Place | None:
@@ -88,7 +86,7 @@ def fit_to_book(market: Market, order: Order, place: Place | None) -> Place | No
             return _step_behind(order, place, best) if order.adjusts else None
         return place
     if order.least_fill(order.leaves) and beyond(sign, place.ranked, best):
-        return replace(place, ranked=best, ceiling=best)
+        return place._replace(ranked=best, ceiling=best)
     return None if reaches(sign, place.shown, best_shown) else place
 
 
@@ -99,4 +97,4 @@ def _step_behind(order: Order, place: Place, best: int) -> Place | None:
         return None
     ceiling = place.ceiling if order.follows else tightest(sign, [place.ceiling, tick_ahead(sign, price)])
     shown = price if order.is_visible else None
-    return replace(place, ranked=price, shown=shown, ceiling=ceiling)
+    return place._replace(ranked=price, shown=shown, ceiling=ceiling)

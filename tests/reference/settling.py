@@ -36,7 +36,10 @@ def settle(market: Market, draw) -> None:
     while True:
         before = _picture(market)
         refill(market, draw)
+        refilled = _picture(market)
         held_back = _reprice(market)
+        if market.shorts_restricted and _picture(market) != refilled:
+            continue  # a move may have raised the bid, and no short sale may trade until it is above that
         if not _take_turns(market, held_back):
             _retire_movers(market)
         if _picture(market) == before and not any(order.mover for order in market.orders):
@@ -79,7 +82,9 @@ def _next_place(market: Market, order: Order) -> Place | None:
         return place
     # Its price stands. If this book held it back, it closes up as far as it now can, and never retreats.
     closer = fit_to_book(market, order, place)
-    return closer if closer is not None and beyond(order.sign, closer.ranked, order.ranked) else order.place
+    if closer is not None and beyond(order.sign, closer.ranked, order.ranked):
+        return closer
+    return order.place._replace(pegged=place.pegged, capped=place.capped)
 
 
 def _advances(order: Order, place: Place | None) -> bool:
