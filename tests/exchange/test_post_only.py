@@ -71,7 +71,7 @@ def test_it_is_cancelled_if_unsliding_would_lock_this_books_offer(market):
 
 
 def test_it_does_not_decline_an_order_that_it_passes_by(market):
-    market.away("10.00", "10.07")
+    market.away("10.03", "10.07")
     market.sell(500, peg="midpoint", min_quantity=500)
     offer = market.sell(100, "10.04", routing="super_aggressive")
     bid = market.buy(100, "10.04", post_only=True)
