@@ -56,7 +56,8 @@ def _reprice(market: Market) -> list[Turn]:
     # Stamped now, so that waiting does not cost an order its place among those repriced with it.
     moves = [(order, _next_place(market, order), next(market.stamps)) for order in resting]
     held_back = []
-    contra = {sign: market.best_ranked(-sign) for sign in (1, -1)}
+    staying = [order for order, place, _ in moves if place is not None and place.ranked is not None]
+    contra = {sign: boldest(-sign, [o.ranked for o in staying if o.sign != sign]) for sign in (1, -1)}
     for order, place, stamp in sorted(moves, key=lambda move: _advances(move[0], move[1])):
         if _advances(order, place):
             may_decline = (order.is_post_only or market.shorts_restricted) and reaches(
