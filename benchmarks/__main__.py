@@ -1,22 +1,132 @@
-"""Print the figures."""
+"""Print the figures: `make bench`, or `make bench ARGS="tcp core"` for some of them."""
 
-from benchmarks import floors, flows, wire
-from venuesim.testing import Server
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from time import time
+
+from benchmarks import floors, flows, served, targets
+from benchmarks.targets import Build
+
+
+def show(name: str, figure: str) -> None:
+    print(f"  {name:<48}{figure}", flush=True)
 
 
 def percentiles(times: list[float]) -> str:
-    return f"median {times[len(times) // 2] * 1e6:.0f} µs, 99th percentile {times[len(times) * 99 // 100] * 1e6:.0f} µs"
+    return f"median {times[len(times) // 2] * 1e6:.0f} µs, 99th {times[len(times) * 99 // 100] * 1e6:.0f} µs"
+
+
+def tcp(builds: list[Build], options: argparse.Namespace) -> None:
+    """Over TCP, journal and feed on. Each rate is the median of the rounds, which take turns."""
+    rates: dict[str, list[float]] = {}
+    trips: dict[str, list[float]] = {}
+
+    def note(name: str, rate: float, times: list[float] | None = None) -> None:
+        rates.setdefault(name, []).append(rate)
+        trips[name] = sorted(trips.get(name, []) + (times or []))
+
+    for number in range(options.rounds):
+        note("simplefix's codec alone", floors.simplefix_rate(flows.plain(10_000, "S")))
+        if options.peer:
+            note("peer, plain, 1 session", *served.plain(options.peer, 1, f"{int(time()) % 1000}R{number}"))
+        for build in builds:
+            note(f"{build.name}, plain, 1 session", *served.plain_on(build, 1))
+            note(f"{build.name}, rich, 1 session", served.rich_on(build, 1))
+    for build in builds:
+        note(f"{build.name}, plain, 50 sessions", *served.plain_on(build, 50))
+        note(f"{build.name}, rich, 50 sessions", served.rich_on(build, 50))
+    bases = {"codec": rates["simplefix's codec alone"]} | (
+        {"peer": rates["peer, plain, 1 session"]} if options.peer else {}
+    )
+    for name, each in rates.items():
+        ratios = ", ".join(f"{median(each) / median(base):.2f} x {what}" for what, base in bases.items())
+        show(name, f"{median(each):>7,.0f} a second ({ratios}){'; ' + percentiles(trips[name]) if trips[name] else ''}")
+    show("a bare uvloop echo", percentiles(floors.echo_round_trips(served.TRIPS)))
+
+
+def core(builds: list[Build], options: argparse.Namespace) -> None:
+    """The core alone."""
+    for build in builds:
+        show(f"{build.name}, plain", f"{build.core('plain', 1):,.0f} commands a second")
+        show(f"{build.name}, rich", f"{build.core('rich'):,.0f}")
+        show(f"{build.name}, plain over 1,000 symbols", f"{build.core('plain', 1000):,.0f}")
+        show(f"{build.name}, plain beside 10,000 pegs", f"{build.core('beside_pegs', 10_000):,.0f}")
+        show(f"{build.name}, a quote that moves 10,000 pegs", f"{build.core('moving_pegs', 10_000) * 1000:.0f} ms")
+        sizes = ((10_000, 100), (100_000, 100), (100_000, 1_000_000))
+        times = ", ".join(f"{build.core('auction', count, ticks):.2f} s" for count, ticks in sizes)
+        show(f"{build.name}, auction of 10,000, 100,000, and wide", times)
+
+
+def book(builds: list[Build], options: argparse.Namespace) -> None:
+    """Large books, over TCP."""
+    for build in builds:
+        for count in (100_000, 1_000_000):
+            seconds, each, small, large = served.large_book(build, count)
+            figures = f"in {seconds:.1f} s, {each:.0f} bytes each; then {large / small:.0%} of a small book's rate"
+            show(f"{build.name}, {count:,} open orders", figures)
+        show(f"{build.name}, longest stall in a spin of 100,000", f"{served.spin_stall(build, 100_000) * 1000:.0f} ms")
+
+
+def scale(builds: list[Build], options: argparse.Namespace) -> None:
+    """Ten times as much of one thing, over TCP. More symbols or sessions each bring their own messages."""
+    build = builds[-1]
+    pairs = {
+        "orders": ((30_000, 1, 1), (300_000, 1, 1)),
+        "symbols": ((20_000, 100, 1), (200_000, 1000, 1)),
+        "sessions": ((20_000, 50, 50), (200_000, 500, 500)),
+    }
+    for name, (few, many) in pairs.items():
+        one, ten = served.cost(build, *few), served.cost(build, *many)
+        show(
+            f"{build.name}, ten times the {name}",
+            f"{ten[0] / one[0]:.1f} x the time, {ten[1] / one[1]:.1f} x the memory",
+        )
+
+
+def start(builds: list[Build], options: argparse.Namespace) -> None:
+    """Starting and idling."""
+    for build in builds:
+        seconds, idle, hour = served.at_rest(build)
+        show(
+            f"{build.name}, default market",
+            f"ready in {seconds:.2f} s, {idle:.1%} of a core idle, an hour in {hour:.1f} s",
+        )
+        show(
+            f"{build.name}, killed after a million messages", f"ready again in {served.restart(build, 1_000_000):.1f} s"
+        )
+
+
+def against(name: str, build: Build, rounds: int) -> None:
+    print(f"The plain flow against {name}, in turns, without a journal.")
+    with targets.revision(name) as earlier:
+        pairs = [[served.plain_on(each, 1, journal=False)[0] for each in (earlier, build)] for _ in range(rounds)]
+    then, now = (median(column) for column in zip(*pairs, strict=True))
+    show(build.name, f"{now:,.0f} a second, {now / then:.0%} of {then:,.0f}")
 
 
 def main() -> None:
-    codec = floors.simplefix_rate(flows.plain(10_000, "A"))
-    print(f"simplefix's codec alone  {codec:,.0f} messages a second")
-    print(f"uvloop echo              {percentiles(floors.echo_round_trips(5000))}")
-    with Server('[[symbols]]\nsymbol = "A"\n[[symbols]]\nsymbol = "B"\n') as server:
-        client = wire.Client(server.status["fix"]["port"], "BENCH", "BATS")
-        rate = wire.throughput([client], [flows.plain(100_000, "A")])
-        print(f"plain flow over TCP      {rate:,.0f} messages a second, {rate / codec:.1f} times the codec")
-        print(f"round trip               {percentiles(wire.round_trips([client], [flows.plain(5000, 'B')]))}")
+    sections: dict[str, Callable[[list[Build], argparse.Namespace], None]] = {
+        each.__name__: each for each in (tcp, core, book, scale, start)
+    }
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; all by default")
+    parser.add_argument("--compiled", type=Path, metavar="FOLDER", help="a compiled install to measure too")
+    parser.add_argument("--peer", type=int, metavar="PORT", help="a FIX 4.2 acceptor, BATS to BENCH0, to measure too")
+    parser.add_argument("--against", metavar="COMMIT", help="compare the plain flow with an earlier commit's")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(sections):
+        parser.error(f"there is no section {min(unknown)}")
+    builds = [Build("pure", targets.ROOT)]
+    if options.compiled and list(options.compiled.glob("exchange/core.*.*")):
+        builds.append(Build("compiled", options.compiled.resolve()))
+    if options.against:
+        against(options.against, builds[0], options.rounds)
+    for name in options.sections or ([] if options.against else sections):
+        print(sections[name].__doc__)
+        sections[name](builds, options)
 
 
 if __name__ == "__main__":

@@ -3,11 +3,12 @@
 import re
 import selectors
 import socket
-from datetime import UTC, datetime, timedelta
-from time import perf_counter
+from time import perf_counter, time_ns
 
 from benchmarks.flows import Fields, Flow
+from exchange.times import MILLISECOND
 from gateway import codec
+from gateway.timestamps import Stamper
 
 MESSAGES_A_MILLISECOND = 20  # how often the timestamps change, as they would in a live stream
 
@@ -17,24 +18,27 @@ class WrongAnswer(Exception):
 
 
 class Client:
-    def __init__(self, port: int, sender: str, target: str) -> None:
+    def __init__(self, port: int, sender: str, target: str = "BATS") -> None:
         self.sock = socket.create_connection(("127.0.0.1", port), timeout=300)
         self.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._names, self._number, self._start = f"49={sender}\x0156={target}\x01", 0, datetime.now(UTC)
+        self._names, self._number = f"49={sender}\x0156={target}\x01", 0
+        self._time, self._stamper = time_ns(), Stamper(3)
         self.sock.sendall(self.encode("A", {98: 0, 108: 600, 141: "Y"}))
         if b"\x0135=A\x01" not in (answer := self.sock.recv(4096)):
             raise WrongAnswer(f"the logon was refused: {answer!r}")
 
     def encode(self, kind: str, fields: Fields) -> bytes:
         self._number += 1
-        moment = self._start + timedelta(milliseconds=self._number // MESSAGES_A_MILLISECOND)
-        stamp = moment.strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+        if self._number % MESSAGES_A_MILLISECOND == 1:
+            self._time += MILLISECOND
+        stamp = self._stamper.text(self._time)
         body = "".join(f"{tag}={value}\x01" for tag, value in fields.items())
         body += f"60={stamp}\x01" if kind in "DFG" else ""
         return codec.frame(codec.FIX42, f"35={kind}\x0134={self._number}\x01{self._names}52={stamp}\x01{body}")
 
     def stream(self, messages: list[tuple[str, Fields]]) -> bytes:
         """The messages, then a TestRequest whose answer marks the end."""
+        self._time = time_ns()
         return b"".join([*(self.encode(kind, fields) for kind, fields in messages), self.encode("1", {112: "END"})])
 
     def close(self) -> None:
@@ -73,9 +77,27 @@ def exchange(clients: list[Client], streams: list[bytes]) -> tuple[float, list[b
 
 
 def check(flow: Flow, answers: bytes) -> None:
+    if not flow.exact:
+        _check_by_invariants(flow, answers)
+        return
     found = (answers.count(b"\x0135=8\x01"), sum(map(int, re.findall(rb"\x0132=(\d+)", answers))))
     if found != (flow.reports, flow.shares):
         raise WrongAnswer(f"{flow.symbol}: {found} reports and shares, not {(flow.reports, flow.shares)}")
+
+
+def _check_by_invariants(flow: Flow, answers: bytes) -> None:
+    """Every message was answered, none was rejected, and as many shares were bought here as sold."""
+    answered, balance, fills = set(), 0, 0
+    for message in codec.messages(answers):
+        fields = message.fields
+        answered.add(fields.get("11"))
+        if message.kind in "3j" or fields.get("150") == "8":
+            raise WrongAnswer(f"rejected: {message.raw!r}")
+        if fields.get("30") == "BATS":
+            balance, fills = balance + int(fields["32"]) * (1 if fields["54"] == "1" else -1), fills + 1
+    unanswered = {fields[11] for _, fields in flow.messages} - answered
+    if unanswered or balance or not fills:
+        raise WrongAnswer(f"{len(unanswered)} unanswered; {fills} fills, out of balance by {balance} shares")
 
 
 def throughput(clients: list[Client], flows: list[Flow]) -> float:

@@ -48,7 +48,7 @@ def cross_at_midpoint(market: Market) -> int | None:
     sides = [[(order, order.leaves, False) for order, _ in _executable(entries, price, sign)] for sign in (1, -1)]
     if not (sides[0] and sides[1] and market.within_bands(price)):
         return None
-    _cross(market, sides[0], sides[1], price, Reason("", "matched at the NBBO midpoint as trading began", "11.24"))
+    _cross(market, sides[0], sides[1], price, Reason("", "matched at the NBBO midpoint as trading began", "11.1"))
     return price
 
 

@@ -47,6 +47,8 @@ def arrive(market: Market, order: Order) -> None:
         moves.cancel(market, order, reasons.NOT_NOW.saying("a market order trades only in regular hours"))
     elif limit is None:
         work(market, order, _collar(market, order))
+    elif not (order.terms.immediate or order.terms.discretion) and sliding.is_clear(market, order.sign, limit):
+        moves.post(market, order, limit, limit, reasons.POSTED)  # as most orders do
     else:
         work(market, order, order.full_price() if order.terms.discretion else limit)
 

@@ -11,7 +11,7 @@ from exchange.reasons import Reason
 def take(market: Market, order: Order, limit: int) -> Reason:
     """Trade what an incoming order may, up to `limit`, and say why it went no further."""
     contra = market.side(-order.sign)
-    if not reaches(limit, contra.ranked.best, order.sign) and not market.discretionary.entries:
+    if not (reaches(limit, contra.ranked.best, order.sign) or (market.discretionary.entries and order.never_posts())):
         return reasons.FOK_SHORT if order.terms.all_or_none else reasons.NO_LIQUIDITY
     bound, cut_short = protection.bound(market, order, limit, sweep=order.terms.iso)
     plan = Plan(market, order, limit)

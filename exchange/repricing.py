@@ -99,6 +99,8 @@ def _affected(market: Market) -> list[Order]:
         references = (pegs.best_without_pegs(market, 1), pegs.best_without_pegs(market, -1), market.last_sale)
         if _changed(market, 2, references):
             ids += market.shown_pegs
+    if not (ids or found):
+        return []
     for order_id in ids:
         found[order_id] = market.orders[order_id]
     return sorted([order for order in found.values() if order.place in (BOOK, PARKED)], key=by_time)
@@ -186,16 +188,13 @@ def _lockers(market: Market, planned: list[Move]) -> set[int]:
         for move in retreating:
             best[sign] = capped(move.to.shown, best[sign], -sign)
     lockers = set()
-    offers = [move.to.ranked for move in planned if move.order.sign < 0] if market.restricted else []
-    moved_offer = min(offers) if offers else None
     for move in advancing:
         order, sign = move.order, move.order.sign
         # A Post Only may decline; and a bid, once shown, would bar the hidden short sale that it has reached.
         careful = order.terms.post_only or market.restricted
-        contra = market.side(-sign).ranked.best
-        if sign > 0 and moved_offer is not None:
-            contra = capped(moved_offer, contra, sign)
-        if (careful and reaches(move.to.ranked, contra, sign)) or reaches(move.to.shown, best[-sign], sign):
+        if (careful and reaches(move.to.ranked, market.side(-sign).ranked.best, sign)) or reaches(
+            move.to.shown, best[-sign], sign
+        ):
             lockers.add(order.id)
         else:
             best[sign] = capped(move.to.shown, best[sign], -sign)

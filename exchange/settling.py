@@ -38,13 +38,17 @@ def settle(market: Market) -> None:
             market.update_nbbo()
             if market.restricted:  # the bid may have risen to a short sale, which must move before anything trades
                 continue
-        if not (_take_turns(market, movers) or repriced):
+        traded = bool(movers or market.discretionary.entries) and _take_turns(market, movers)
+        if not (traded or repriced):
             return
 
 
 def _take_turns(market: Market, movers: Movers) -> bool:
     """Oldest first, until one changes the book: the NBBO may then differ, so settling starts again."""
     turns = _waiting(market, movers)
+    if not turns:
+        movers.clear()
+        return False
     newer = {order.id for order in turns if order.id in movers and movers[order.id] is None}
     for order in turns:
         move = movers.get(order.id)

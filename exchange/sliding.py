@@ -17,16 +17,24 @@ class Placement(NamedTuple):
     goal: int | None = None  # the price that it may move to later
 
 
+def is_clear(market: Market, sign: int, price: int) -> bool:
+    """Whether the price reaches nothing at all: no order, no away quote, no band and no price test."""
+    if sign > 0:
+        here, away, band = market.asks.ranked.best, market.away_asks.best, market.upper
+    else:
+        here, away, band = market.bids.ranked.best, market.away_bids.best, market.lower
+    return (
+        (here is None or sign * (here - price) > 0)
+        and (away is None or sign * (away - price) > 0)
+        and (band is None or sign * (band - price) >= 0)
+        and (sign > 0 or not market.restricted)
+    )
+
+
 def rest(market: Market, order: Order, price: int) -> None:
     """Post an incoming order's balance, or cancel it if there is nowhere that it may rest."""
     sign, terms = order.sign, order.terms
-    clear = not (
-        reaches(price, market.away(-sign).best, sign)
-        or reaches(price, market.side(-sign).ranked.best, sign)
-        or crosses(price, market.band(sign), sign)
-        or market.restricted
-    )
-    if clear:
+    if is_clear(market, sign, price):
         moves.post(market, order, price, price, reasons.POSTED if terms.peg is None else reasons.PEGGED)
         return
     found = place(market, order, price, sweep=terms.iso)
