@@ -175,6 +175,7 @@ class Flow(Strict):
     lobster: Path | None = None
     quotes: Path | None = None
     trades: Path | None = None
+    nbbo: bool | None = None
     timing: Annotated[Literal["recorded", "immediate"], AnyCase] | None = None
     price: Price | None = None
     volatility: Annotated[float, Field(ge=0, le=1)] = 0.005
@@ -193,8 +194,10 @@ class Flow(Strict):
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         given = self.model_dump(exclude_defaults=True).keys() - self.files().keys()
-        if self.files() and given - {"timing"}:
-            raise ValueError(f"{min(given - {'timing'})} is for random flow, and cannot be combined with files")
+        if self.files() and given - {"timing", "nbbo"}:
+            raise ValueError(f"{min(given - {'timing', 'nbbo'})} is for random flow, and cannot be combined with files")
+        if self.quotes is None and self.nbbo is not None:
+            raise ValueError("nbbo needs a file of quotes")
         if not self.files() and self.timing is not None:
             raise ValueError("timing needs a file to replay: lobster, quotes or trades")
         return self

@@ -54,8 +54,8 @@ class RandomFlow(Flow):
         if market.trading:
             self._make_way()
             self._quote_away()
-            self._fill_ladders()
             self._act()
+            self._fill_ladders()
         self.bidders.step(self._ladders)
         self.volume_seen = market.volume
 
@@ -154,7 +154,9 @@ class RandomFlow(Flow):
 
     def _act(self) -> None:
         sign, draw = self.random.choice((1, -1)), self.random.random()
-        if draw < 0.25:
+        if draw < 0.01:  # now and then a sweep, so that orders behind the touch trade too
+            self._send(sign, 4 * self._size(), self._ladders[-sign][:3][-1], ROUTING_TAKER, 0)
+        elif draw < 0.25:
             self._send(sign, self._size(), self._ladders[-sign][0], ROUTING_TAKER if draw < 0.04 else TAKER, 0)
         elif draw < 0.29:
             self._make(sign, self._near(sign), HIDDEN)

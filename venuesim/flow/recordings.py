@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -51,6 +52,7 @@ _SPELLINGS: Final = {
     "suspicious": ("suspicious", "suspiciousflag", "flag"),
     "symbol": ("symbol", "ticker"),
 }
+ROWS_TO_TELL: Final = 2000
 LOBSTER: Final = ("time", "type", "order id", "size", "price", "side")
 QUOTE_TICKS: Final = ("time", "bid", "bid size", "ask", "ask size", "venue", "condition", "suspicious")
 TRADE_TICKS: Final = ("time", "price", "size", "venue", "condition", "suspicious")
@@ -117,6 +119,24 @@ class Recording(ABC):
         if not count:
             raise UserError(f"{self.table.path} has no rows for {self.symbol}")
         return count
+
+    def quotes_are_the_nbbo(self) -> bool:
+        """Whether each quote is the national best, with the venue that had it, and not just that venue's own.
+
+        Read venue by venue, such a file leaves quotes behind that have long gone, and the market crossed.
+        """
+        sides: tuple[dict[str, int], dict[str, int]] = ({}, {})
+        latest = [0, MAX_PRICE]
+        rows = crossed_by_venue = crossed_by_latest = 0
+        for _, record in islice(self.records(), ROWS_TO_TELL):
+            if isinstance(record, Quote):
+                for index, side in enumerate((record.bid, record.ask)):
+                    if side is not None:
+                        latest[index] = sides[index][record.venue] = side[0] if side[1] else (0, MAX_PRICE)[index]
+                rows += 1
+                crossed_by_venue += max(sides[0].values(), default=0) > min(sides[1].values(), default=MAX_PRICE)
+                crossed_by_latest += latest[0] > latest[1]
+        return rows >= 50 and crossed_by_venue > rows // 5 + 5 * crossed_by_latest
 
     def _by_position(self, names: tuple[str, ...]) -> None:
         """Use the format's own order of columns, unless the header shows another."""

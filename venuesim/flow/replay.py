@@ -24,13 +24,14 @@ MAX_COMPLAINTS: Final = 20
 
 
 class ReplayFlow(Flow):
-    def __init__(self, market: Market, run: Run, recording: Recording, midnight: int) -> None:
-        """`midnight` is the simulated time that the recording's times count from."""
+    def __init__(self, market: Market, run: Run, recording: Recording, midnight: int, *, nbbo: bool) -> None:
+        """`midnight` is the simulated time that the recording's times count from. With `nbbo` each quote is the best."""
         super().__init__(market, run)
         self.recording = recording
         self.midnight = midnight
         self.order_ids: dict[int, int] = {}  # the recording's ids, and ours
         self.line = 0
+        self._nbbo = nbbo
         self._complaints = 0
         self._seek(0)
 
@@ -89,6 +90,14 @@ class ReplayFlow(Flow):
 
     def _quote(self, quote: Quote) -> None:
         market, venue = self.market, self._venue(quote.venue)
+        for sign, side in ((1, quote.bid), (-1, quote.ask)) if self._nbbo else ():
+            for other, standing in list(market.away(sign).quotes.items()):
+                if side is not None and other != venue and (not side[1] or sign * (standing.price - side[0]) > 0):
+                    self._set(Quote(quote.time, other, *(((0, 0), None) if sign > 0 else (None, (0, 0)))))
+        self._set(quote)
+
+    def _set(self, quote: Quote) -> None:
+        market, venue = self.market, quote.venue
         bid = quote.bid or market.away_bids.quotes.get(venue) or (0, 0)
         ask = quote.ask or market.away_asks.quotes.get(venue) or (0, 0)
         self.run(market, c.AwayQuote(market.symbol, venue, bid[0] or None, bid[1], ask[0] or None, ask[1]))
