@@ -41,6 +41,8 @@ class Visitor:
         self._unsent_bytes = unsent_bytes
         self._stream = BlockStream()
         self._received: deque[Message] = deque()
+        # With one slice on top this is under the lowest limit, so that a spin is never cut off for its size.
+        writer.transport.set_write_buffer_limits(high=16_384)
 
     async def receive(self, silence: float | None = SILENCE_SECONDS) -> Message:
         await asyncio.sleep(0)  # a flood gets one message a turn
@@ -49,7 +51,8 @@ class Visitor:
                 data = await self._reader.read(4096)
             if not data:
                 raise ConnectionResetError
-            self._received += [message for block in self._stream.feed(data) for message in block.messages]
+            for block in self._stream.feed(data):
+                self._received += block.messages or [Message()]  # a bare one stands for a heartbeat
             await asyncio.sleep(0)
         return self._received.popleft()
 
@@ -70,13 +73,14 @@ class Visitor:
             )
             self._writer.transport.abort()
 
-    async def pour(self, slices: Iterator[bytes]) -> None:
-        """Send as fast as the visitor reads, giving the loop a turn after each slice."""
+    async def pour(self, slices: Iterator[bytes], patience: float = SILENCE_SECONDS) -> None:
+        """Send as fast as the visitor reads, giving the loop a turn after each slice. One that stops times out."""
         for data in slices:
             if self._writer.is_closing():
                 raise ConnectionResetError
             self.write(data)
-            await self._writer.drain()
+            async with asyncio.timeout(patience):
+                await self._writer.drain()
             await asyncio.sleep(0)
 
     def close(self) -> None:

@@ -36,7 +36,7 @@ class Image:
         self.size = sum(map(len, self._orders))
 
     def spin(self, sequence: int) -> Iterator[bytes]:
-        """The answer to a request for `sequence`, a slice at a time. A slice may have nothing to send yet."""
+        """The answer to a request for `sequence`, a slice at a time: empty ones, the Spin Response, then the rest."""
         book = FeedBook()
         yield from self._fill(book)
         for first in range(self.sequence + 1, sequence + 1, SLICE):
@@ -46,7 +46,8 @@ class Image:
             for message in self._history.read(first, count):
                 book.apply(decoder.decode(message))
             yield b""
-        messages = [pitch.SPIN_RESPONSE.pack(sequence, len(book.orders), b"A"), pitch.TIME.pack(book.seconds)]
+        yield pitch.block([pitch.SPIN_RESPONSE.pack(sequence, len(book.orders), b"A")], 0, 0)
+        messages = [pitch.TIME.pack(book.seconds)]
         for order_id, order in book.orders.items():
             symbol, participant = pitch.padded(order.symbol, 8), order.participant.encode("latin-1")
             messages.append(pitch.add(0, order_id, order.side.encode(), order.size, symbol, order.price, participant))

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from marketdata import pitch
@@ -41,11 +41,11 @@ class SpinServer(Door):
                 wanted, today = request.values[0], self._channel.history.day
                 offer = next((each for each in offers if each[0] >= wanted and each[1].day == today), None)
                 if spinning is not None and not spinning.done():
-                    visitor.say(pitch.SPIN_RESPONSE.pack(wanted, 0, b"S"))
-                elif offer is None:
+                    visitor.say(pitch.SPIN_RESPONSE.pack(0, 0, b"S"))  # the real venue gives no number here
+                elif offer is None or (rest := await _accept(visitor, offer)) is None:
                     visitor.say(pitch.SPIN_RESPONSE.pack(wanted, 0, b"O"))
                 else:
-                    spinning = asyncio.create_task(_spin(visitor, offer))
+                    spinning = asyncio.create_task(_spin(visitor, rest))
         finally:
             announcing.cancel()
             if spinning is not None:
@@ -67,11 +67,22 @@ class SpinServer(Door):
         visitor.say(pitch.SPIN_IMAGE_AVAILABLE.pack(history.following - 1))
 
 
-async def _spin(visitor: Visitor, offer: Offer) -> None:
+async def _accept(visitor: Visitor, offer: Offer) -> Iterator[bytes] | None:
+    """Send the Spin Response before another request is read, so that answers come in order. Return the rest."""
+    slices = offer[1].spin(offer[0])
     try:
-        await visitor.pour(offer[1].spin(offer[0]))
+        while not (response := next(slices)):
+            await asyncio.sleep(0)
     except Expired:
-        visitor.say(pitch.SPIN_RESPONSE.pack(offer[0], 0, b"O"))
+        return None
+    visitor.write(response)
+    return slices
+
+
+async def _spin(visitor: Visitor, slices: Iterator[bytes]) -> None:
+    await asyncio.sleep(0)  # a request that is already here is refused first
+    try:
+        await visitor.pour(slices)
     except OSError:
         visitor.close()
 
