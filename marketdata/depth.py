@@ -43,6 +43,7 @@ class FeedBook:
     def clear(self) -> None:
         self.orders.clear()
         self.auctions.clear()
+        self.tape.clear()
         self._depth.clear()
 
     def apply(self, message: Message) -> None:

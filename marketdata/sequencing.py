@@ -6,6 +6,8 @@ from marketdata.decoder import Block, Message
 from marketdata.gap_proxy import MAX_COUNT
 
 MAX_WAITING: Final = 500_000
+REMEMBERED: Final = 10_000
+BEHIND_SECONDS: Final = 2.0
 
 
 class Sequence:
@@ -14,6 +16,10 @@ class Sequence:
         self.announced = 0  # the highest sequence number known to exist, plus one
         self.duplicates = 0
         self._waiting: dict[int, Message] = {}
+
+    @property
+    def is_current(self) -> bool:
+        return self.expected > 0 and self.expected >= self.announced
 
     def add(self, block: Block) -> list[Message]:
         """The messages that are now in order."""
@@ -49,3 +55,40 @@ class Sequence:
             ready.append(self._waiting.pop(self.expected))
             self.expected += 1
         return ready
+
+
+class Numbering:
+    """Tells a late or repeated packet from one of a new day, whose numbers began again at 1.
+
+    The day's first packet may be lost like any other, so there are more signs than that one.
+    """
+
+    def __init__(self) -> None:
+        self._reached: dict[int, int] = {}  # by line, the number after its highest
+        self._seen: dict[int, Message] = {}
+        self._oldest = 2**32
+        self._behind_since: float | None = None
+
+    def began_again(self, line: int, block: Block, expected: int, now: float) -> bool:
+        """Call it with every live block. `expected` is the number that the book needs next."""
+        end, reached = block.sequence + len(block.messages), self._reached.get(line, 0)
+        self._reached[line] = max(reached, end)
+        if end >= expected:
+            self._behind_since = None
+        elif self._behind_since is None:
+            self._behind_since = now
+        # One line may trail the other, so going back counts only within a line.
+        went_back = block.sequence < reached and (not block.messages or block.sequence < min(self._oldest, expected))
+        stays_behind = self._behind_since is not None and now - self._behind_since > BEHIND_SECONDS
+        return block.sequence == 1 < end or went_back or stays_behind or not self._remember(block)
+
+    def _remember(self, block: Block) -> bool:
+        """Say whether it agrees with what came under the same numbers before."""
+        self._oldest = min(self._oldest, block.sequence)
+        if len(self._seen) > 2 * REMEMBERED:
+            self._oldest = max(self._seen) - REMEMBERED
+            self._seen = {number: message for number, message in self._seen.items() if number >= self._oldest}
+        for number, message in enumerate(block.messages, block.sequence):
+            if self._seen.setdefault(number, message) != message:
+                return False
+        return True
