@@ -48,7 +48,7 @@ _INBOUND: Final = {
     "e": ("SecurityStatusRequest", "324! 55! 65 263!"),
     "g": ("TradingSessionStatusRequest", "335! 336 263!"),
     "q": ("OrderMassCancelRequest", f"11! 530! 55 65 54 60 {_TEXT}"),
-    "x": ("SecurityListRequest", "320! 559! 55 263"),
+    "x": ("SecurityListRequest", "320! 559! 55 65 263"),
     "j": ("BusinessMessageReject", f"45 372! 379 380! {_TEXT}"),
 }
 _OUTBOUND: Final = {

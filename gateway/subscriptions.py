@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from exchange import day
-from exchange.events import BellRung, PeriodSet, StatusChanged, Trade
+from exchange.events import BellRung, PeriodSet, StatusChanged, Trade, TradeBroken
 from exchange.ids import execution_id_text
 from exchange.market import Market
 from exchange.times import SECOND, eastern
@@ -23,6 +23,13 @@ SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "012"  # SubscriptionRequestType (263)
 _SIDES: Final = {1: "0", -1: "1"}  # MDEntryType (269); 2 is a trade
 _STATUSES: Final = {"T": 17, "H": 2, "Q": 5, "A": 18, "S": 18}  # SecurityTradingStatus (326)
 _STATUS_WORDS: Final = {"T": "trading", "H": "halted", "Q": "quote-only", "A": "queuing", "S": "closed"}
+_HOURS: Final = (  # from when, TradingSessionID (336) and TradSesStatus (340)
+    (day.END, "CLOSED", 3),
+    (day.CLOSE, "AFTER_HOURS", 2),
+    (day.OPEN, "REGULAR", 2),
+    (day.PRE_OPENING, "PRE_OPENING", 4),
+    (day.ENTRY, "ORDER_ENTRY", 4),
+)
 
 Send = Callable[[str, str], None]
 LastTrade = Callable[[str], tuple[int, int] | None]  # a symbol's, as price and size
@@ -51,22 +58,28 @@ class Depth(Watcher):
         self._send("W", f"262={self._id}\x0155={self._symbol}\x01268={len(rows)}\x01{entries}")
 
     def update(self, market: Market, touched: Touched, events: Timed) -> None:
-        trades = [event for _, event in events if isinstance(event, Trade) and self.wants_trades]
+        prints = [event for _, event in events if isinstance(event, Trade | TradeBroken) and self.wants_trades]
         changes = self._levels.changes(touched)
-        if not (trades or changes):
-            return
         if not self._incremental:
-            self.refresh([(trade.price, trade.size) for trade in trades])
+            trades = [(each.price, each.size) for each in prints if isinstance(each, Trade)]
+            if trades or changes:
+                self.refresh(trades)
             return
-        entries = [
-            self._entry("0", "2", execution_id_text(each.execution_id), each.price, each.size) for each in trades
-        ]
+        if not (prints or changes):
+            return
+        entries = [self._print(each) for each in prints]
         for sign, price, old, new in changes:
             action = "2" if not new else "1" if old else "0"
             entries.append(
                 self._entry(action, _SIDES[sign], f"{self._symbol}/{_SIDES[sign]}/{price_text(price)}", price, new)
             )
         self._send("X", f"262={self._id}\x01268={len(entries)}\x01{''.join(entries)}")
+
+    def _print(self, event: Trade | TradeBroken) -> str:
+        name = execution_id_text(event.execution_id)
+        if isinstance(event, Trade):
+            return self._entry("0", "2", name, event.price, event.size)
+        return f"279=2\x01269=2\x01278={name}\x0155={self._symbol}\x01"
 
     def _entry(self, action: str, kind: str, name: str, price: int, size: int) -> str:
         figures = f"270={price_text(price)}\x01271={size}\x01"
@@ -99,25 +112,29 @@ class SecurityStatus(Watcher):
 
 
 class SessionStatus(Watcher):
-    def __init__(self, send: Send, request_id: str) -> None:
+    """It watches one symbol, since bells and a halt of the whole market reach them all."""
+
+    def __init__(self, send: Send, request_id: str, markets: list[Market]) -> None:
         self._send = send
         self._id = request_id
+        self._markets = markets
+        self._bell = markets[0].bell
+        self._told = ("", 0)
 
-    def tell(self, bell: int, *, halted: bool, asked: bool) -> None:
-        hours = (
-            (day.END, "CLOSED", 3),
-            (day.CLOSE, "AFTER_HOURS", 2),
-            (day.OPEN, "REGULAR", 2),
-            (day.PRE_OPENING, "PRE_OPENING", 4),
-        )
-        name, status = next(((name, code) for start, name, code in hours if bell >= start), ("ORDER_ENTRY", 4))
-        status = 1 if halted else status
-        self._send("h", f"335={self._id}\x01336={name}\x01325={'N' if asked else 'Y'}\x01340={status}\x01")
+    def tell(self, *, asked: bool) -> None:
+        name, status = next((name, code) for start, name, code in _HOURS if self._bell >= start)
+        if self._bell != day.END and all(market.status == "H" for market in self._markets):
+            status = 1
+        if (name, status) != self._told:
+            self._told = (name, status)
+            self._send("h", f"335={self._id}\x01336={name}\x01325={'N' if asked else 'Y'}\x01340={status}\x01")
 
     def update(self, market: Market, touched: Touched, events: Timed) -> None:
         for _, event in events:
             if isinstance(event, BellRung):
-                self.tell(event.bell, halted=False, asked=False)
+                self._bell = event.bell
+                self.tell(asked=False)
+        self.tell(asked=False)
 
 
 class Subscriptions:
@@ -139,7 +156,7 @@ class Subscriptions:
         self._hub.publish()
         try:
             if kind == "x":
-                self._list(send, fields)
+                self._list(send, request)
             elif fields["263"] == UNSUBSCRIBE:
                 self._unsubscribe(session.name, (kind, request_id))
             else:
@@ -183,11 +200,11 @@ class Subscriptions:
     def _answer(
         self, session: Session, send: Send, request: Message, request_id: str, now: int
     ) -> list[tuple[Market, Watcher]]:
-        markets = self._exchange.markets
         if request.kind == "g":
-            hours, first = SessionStatus(send, request_id), next(iter(markets.values()))
-            hours.tell(first.bell, halted=all(market.status == "H" for market in markets.values()), asked=True)
-            return [(first, hours)]
+            markets = list(self._exchange.markets.values())
+            hours = SessionStatus(send, request_id, markets)
+            hours.tell(asked=True)
+            return [(markets[0], hours)]
         named = [self._market(symbol) for symbol in dict.fromkeys(_symbols(request))]
         if request.kind == "e":
             status, market = SecurityStatus(send, request_id, session), named[0]
@@ -209,10 +226,11 @@ class Subscriptions:
             raise Declined(0, f"unknown symbol {symbol[:32]}")
         return self._exchange.markets[symbol]
 
-    def _list(self, send: Send, fields: dict[str, str]) -> None:
+    def _list(self, send: Send, request: Message) -> None:
+        fields = request.fields
         kind, symbols = int(fields["559"]), list(self._exchange.markets)
         if kind != 4 and not (kind == 0 and "55" not in fields):
-            symbols = [symbol for symbol in symbols if kind == 0 and symbol == fields["55"]]
+            symbols = [symbol for symbol in _symbols(request) if kind == 0 and symbol in self._exchange.markets]
         head = f"320={fields['320']}\x01322={fields['320']}\x01"
         if not symbols:
             send("y", f"{head}560={2 if kind == 0 else 1}\x01")
