@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 from collections import deque
 from contextlib import suppress
 from typing import Final
@@ -21,6 +22,8 @@ from venuesim.errors import UserError
 from venuesim.sequencer import Sequencer
 from venuesim.views import Json, price
 
+log: Final = logging.getLogger("venuesim.feed")
+
 TYPES: Final = ("depth", "trade", "bust", "nbbo", "away_quote", "away_trade", "status", "bands", "auction")
 _FILED_UNDER: Final = {"quote_only": "status", "auction_summary": "auction"}
 TOO_SLOW: Final = 1013
@@ -38,6 +41,7 @@ class Viewer(Watcher):
         self._unsent = 0
         self._hub = Hub()
         self._levels: dict[Market, Levels] = {}
+        self._away: dict[Market, Json] = {}
 
     def start(self) -> None:
         """Watch the present simulation, from a snapshot."""
@@ -49,7 +53,7 @@ class Viewer(Watcher):
             market_of(simulation, symbol) for symbol in self._symbols
         ] or simulation.exchange.markets.values():
             if market not in self._levels:
-                self._levels[market] = Levels(market, self._depth)
+                self._levels[market], self._away[market] = Levels(market, self._depth), views.away(market)
                 self._hub.add(market, self)
                 sides = {
                     name: views.levels(side, self._depth or None)
@@ -60,7 +64,7 @@ class Viewer(Watcher):
     def stop(self) -> None:
         for market in self._levels:
             self._hub.remove(market, self)
-        self._levels = {}
+        self._levels, self._away = {}, {}
 
     def take(self) -> str:
         self._unsent -= len(self.queue[0])
@@ -71,6 +75,11 @@ class Viewer(Watcher):
             message = _public(event)
             if message is not None and _FILED_UNDER.get(message["type"], message["type"]) in self._types:
                 self._put(message, market, now)
+        if "away_quote" in self._types:  # by comparing, since a routed order changes a quote without an event
+            before, self._away[market] = self._away[market], views.away(market)
+            for venue, quote in self._away[market].items():
+                if quote != before[venue]:
+                    self._put({"type": "away_quote", "venue": venue} | quote, market, market.now)
         changes = self._levels[market].changes(touched) if "depth" in self._types else []
         if changes:
             sides = {
@@ -97,14 +106,6 @@ def _public(event: e.Event) -> Json | None:
             return {"type": "bust", "execution_id": execution_id_text(event.execution_id)}
         case e.NbboChanged():
             return {"type": "nbbo", "bid": price(event.bid), "ask": price(event.ask)}
-        case e.AwayChanged(command=commands.AwayQuote() as quote):
-            sides = {
-                "bid": price(quote.bid),
-                "bid_size": quote.bid_size,
-                "ask": price(quote.ask),
-                "ask_size": quote.ask_size,
-            }
-            return {"type": "away_quote", "venue": quote.venue, **sides}
         case e.AwayChanged(command=commands.AwayTrade() as sale):
             return {"type": "away_trade", "venue": sale.venue, "price": price(sale.price), "size": sale.size}
         case e.StatusChanged():
@@ -152,11 +153,11 @@ async def serve(socket: WebSocket, sequencer: Sequencer) -> None:
         for task in tasks:
             task.cancel()
     if viewer.cut_off.is_set():
+        limit = sequencer.config.limits.unsent_bytes
+        log.warning("a WebSocket subscriber is cut off: it has left more than %d bytes unread", limit)
         with suppress(TimeoutError, RuntimeError, WebSocketDisconnect):
             async with asyncio.timeout(2):
-                await socket.close(
-                    TOO_SLOW, f"too slow: more than {sequencer.config.limits.unsent_bytes} bytes were unread"
-                )
+                await socket.close(TOO_SLOW, f"too slow: more than {limit} bytes were unread")
 
 
 def _viewer(socket: WebSocket, sequencer: Sequencer) -> Viewer:
