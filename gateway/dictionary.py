@@ -21,7 +21,8 @@ def dictionary(version: str) -> str:
     definitions = SubElement(root, "fields")
     for tag in sorted(fields, key=int):
         field = SubElement(definitions, "field", number=tag, name=fields[tag].name, type=fields[tag].type)
-        for value in sorted(fields[tag].values):
+        # Several values may be run together, as in 18=fM, and are echoed so. No list of QuickFIX's would pass that.
+        for value in sorted(fields[tag].values) if fields[tag].type != "MULTIPLEVALUESTRING" else []:
             SubElement(
                 field, "value", enum=value, description=f"{'LOWER' if value.islower() else 'VALUE'}_{value.upper()}"
             )
