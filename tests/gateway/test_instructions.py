@@ -1,13 +1,12 @@
 """Each instruction, sent over FIX and as an order of the house, has its effect in the engine."""
 
-from contextlib import closing
 from typing import NamedTuple
 
 import pytest
 
-from marketdata.subscriber import Subscriber
 from tests.gateway.expecting import Like
 from tests.gateway.trading import CONFIG, away_offer, house
+from tests.marketdata.listening import poll_until, subscribe
 from venuesim.testing import VenueError
 
 SYMBOL = "ZVZZT"
@@ -323,11 +322,9 @@ def test_discretion(exchange, trader, price, left):
 
 @pytest.mark.parametrize("attributable", [True, False])
 def test_attribution(exchange, trader, attributable):
-    with closing(Subscriber(**exchange.status()["feed"])) as feed:
+    with subscribe(exchange) as feed:
         trader.enter(100, "10.00", both(9732, "Y" if attributable else "N", attributable=attributable))
-        for _ in range(10):  # a heartbeat may come first
-            if not feed.book.orders:
-                feed.poll(1)
+        poll_until(feed, lambda: feed.book.orders)
     assert [order.participant for order in feed.book.orders.values()] == ["BOT" if attributable else ""]
 
 
