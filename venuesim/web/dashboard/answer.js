@@ -1,0 +1,26 @@
+// The line at the foot of the page: what came of the user's last action.
+
+import { ApiError, call } from "./api.js";
+import { $, put } from "./dom.js";
+import { emit } from "./state.js";
+
+export function say(text, isError = false) {
+  put($("#answer"), text, isError ? "error" : "");
+}
+
+/** Makes a call and says how it went. `done` is the words for success, or makes them from the answer. */
+export async function act(method, url, body, done) {
+  try {
+    const answer = await call(method, url, body);
+    say(typeof done === "function" ? done(answer) : done);
+    return answer;
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    say(error.message, true);
+    return null;
+  } finally {
+    emit("acted");
+  }
+}
+
+document.addEventListener("keydown", (event) => event.key === "Escape" && say(""));

@@ -1,0 +1,23 @@
+// Each panel starts itself as it is imported.
+
+import "./auction.js";
+import "./chart.js";
+import "./clock.js";
+import "./connection.js";
+import "./controls.js";
+import "./faults.js";
+import "./headline.js";
+import "./ladder.js";
+import "./messages.js";
+import "./orders.js";
+import "./quotes.js";
+import "./sessions.js";
+import "./story.js";
+import "./stream.js";
+import "./symbols.js";
+import "./tape.js";
+import "./ticket.js";
+import "./token.js";
+import { refresh } from "./poll.js";
+
+refresh();

@@ -1,0 +1,26 @@
+// What the panels share, and the events by which they hear of each other.
+
+export const state = {
+  status: null, // the latest /api/status
+  symbol: null,
+  book: null, // the chosen symbol's, with its summary
+  session: null,
+  online: false,
+  locked: false, // waiting for the token
+};
+
+const listeners = {};
+
+export function on(name, listener) {
+  (listeners[name] ??= []).push(listener);
+}
+
+export function emit(name, value) {
+  for (const listener of listeners[name] ?? []) listener(value);
+}
+
+export function set(name, value) {
+  if (state[name] === value) return;
+  state[name] = value;
+  emit(name, value);
+}

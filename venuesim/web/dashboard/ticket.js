@@ -1,0 +1,93 @@
+// The order ticket: every instruction of POST /api/orders.
+
+import { act } from "./answer.js";
+import { $, put } from "./dom.js";
+import { choice, flag, onSubmit, read, text } from "./fields.js";
+import { capital, count, sideTone, words } from "./format.js";
+import { emit, on, state } from "./state.js";
+
+const list = (names) => names.split(" ");
+const TIMES = [["day", "Day"], ...list("gtc ioc fok gtx gtd rho").map((each) => [each, each.toUpperCase()])];
+const ROUTINGS = list("routable book_only post_only partial_post_only aggressive super_aggressive");
+const SLIDES = list("display multiple_display unless_crossing price_adjust multiple_price_adjust cancel_back");
+const PEGS = list("primary market midpoint midpoint_unlocked midpoint_alternate market_maker supplemental");
+const MODIFIERS = list("cancel_newest cancel_oldest cancel_both cancel_smallest decrement decrement_open");
+
+const form = $("#ticket form");
+const [more, send] = [$("details", form), $(".send", form)];
+
+$(".fields", form).append(
+  choice("side", "Side", list("buy sell short short_exempt")),
+  text("size", "Size"),
+  text("price", "Price", "market"),
+  choice("time_in_force", "Time in force", [...TIMES, "on_open", "on_close"]),
+  choice("routing", "Routing", ROUTINGS),
+  flag("hidden", "Hidden"),
+);
+$(".fields", more).append(
+  text("max_floor", "Max floor"),
+  text("replenish_range", "Replenish range"),
+  text("stop_price", "Stop price"),
+  text("discretion", "Discretion"),
+  choice("peg", "Peg", ["", ...PEGS]),
+  text("peg_offset", "Peg offset"),
+  text("min_quantity", "Minimum quantity"),
+  choice("slide", "Slide", SLIDES),
+  flag("single_min_quantity", "Minimum per fill"),
+  flag("displayed_peg", "Displayed peg"),
+  flag("iso", "ISO"),
+  flag("late", "Late auction order"),
+  flag("attributable", "Attributable"),
+  flag("fast", "Fast routing"),
+  choice("strategy", "Strategy", list("rout roux swpa dirc").map((each) => [each, each.toUpperCase()])),
+  text("destination", "Destination"),
+  text("max_remove_percent", "Max remove %"),
+  text("expires_at", "Expires at", "15:30:00"),
+  choice("modifier", "Trade prevention", ["", ...MODIFIERS]),
+  choice("level", "Prevention level", ["firm", ["mpid", "MPID"]]),
+  text("group", "Prevention group"),
+  text("client_order_id", "ClOrdID"),
+  text("firm", "Firm"),
+  text("mpid", "MPID"),
+);
+form.elements.size.defaultValue = 100;
+
+function describe() {
+  const { side, size = "", price, peg } = read(form);
+  const at = price ?? (peg ? "peg" : "market");
+  put(send, `${capital(words(side))} ${size} ${state.symbol ?? ""} at ${at}`, `send ${sideTone(side)}`);
+  // Folded instructions still apply, so their number is always in view.
+  const given = [...more.querySelectorAll("[name]")].filter((field) =>
+    field.type === "checkbox" ? field.checked : field.options ? field.selectedIndex > 0 : field.value.trim(),
+  );
+  put($("summary span", more), given.length ? `${given.length} set` : "");
+}
+
+function outcome(order) {
+  const filled = order.filled ? `, ${count(order.filled)} of ${count(order.size)} filled` : "";
+  return `${order.client_order_id} (${order.order_id}): ${words(order.status)}${filled}`;
+}
+
+onSubmit(form, async ({ modifier, level, group, ...order }) => {
+  if (modifier) order.prevention = { modifier, level, group };
+  if (/^\d\d:/.test(order.expires_at ?? "")) order.expires_at = state.status.time.slice(0, 11) + order.expires_at;
+  const answer = await act("POST", "/api/orders", { symbol: state.symbol, ...order }, outcome);
+  if (answer) emit("order", answer.order_id);
+});
+
+form.addEventListener("input", describe);
+form.addEventListener("reset", () => setTimeout(describe));
+on("fill", ({ side, price }) => {
+  // A short sale stays one when another offer is picked.
+  if (side && sideTone(form.elements.side.value) !== side) form.elements.side.value = side;
+  form.elements.price.value = price;
+  describe();
+  form.elements.size.focus();
+  form.elements.size.select();
+});
+on("symbol", () => {
+  form.elements.price.value = "";
+  describe();
+});
+for (const id of ["controls", "faults"]) on(`shown:${id}`, () => (more.open = false));
+describe();
