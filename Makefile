@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test bench format clean
+COMMANDS ?= 1000000
+CRASHES ?= 200
+SEED ?= 0
+
+.PHONY: run test test-compiled soak bench format clean
 
 run: .venv/installed
 	$(BIN)/venuesim serve $(ARGS)
@@ -14,8 +18,22 @@ test: .venv/installed-dev
 	$(BIN)/python -m tests.browser
 	$(BIN)/pytest -n auto $(ARGS)
 
-bench: .venv/installed
-	$(BIN)/python -m benchmarks $(ARGS)
+test-compiled: .venv/installed-dev build/compiled
+	COMPILED_BUILD=$(CURDIR)/build/compiled PYTHONPATH=$(CURDIR)/build/compiled \
+		$(BIN)/pytest -n auto -o pythonpath="build/compiled ." $(ARGS)
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.soak orders --commands $(COMMANDS) --seed $(SEED) --jobs 2
+	$(BIN)/python -m tests.soak_crashes --crashes $(CRASHES) --seed $(SEED)
+
+bench: .venv/installed build/compiled
+	$(BIN)/python -m benchmarks --compiled build/compiled $(ARGS)
+
+# The wheel, unpacked.
+build/compiled: setup.py $(shell find exchange marketdata gateway venuesim -type f -not -name '*.pyc') | $(BIN)/python
+	rm -rf build
+	$(BIN)/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheel .
+	$(BIN)/python -m zipfile -e build/wheel/*.whl $@
 
 format: .venv/installed-dev
 	$(BIN)/ruff format .

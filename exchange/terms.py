@@ -143,9 +143,10 @@ class Terms:
     ends_at_the_close: bool = field(init=False, repr=False, compare=False)
     indexed: bool = field(init=False, repr=False, compare=False)  # has an index of its own while it rests
     choosy: bool = field(init=False, repr=False, compare=False)  # may pass up an order within its limit
-    checked: bool = field(default=False, init=False, repr=False, compare=False)  # passed as a limit order's
+    checked: bool = field(init=False, repr=False, compare=False)  # passed as a limit order's
 
     def __post_init__(self) -> None:
+        self.checked = False
         self.immediate = self.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
         self.post_only = self.routing in (Routing.POST_ONLY, Routing.PARTIAL_POST_ONLY)
         self.routable = not (

@@ -112,6 +112,15 @@ def test_a_wait_gives_each_new_order_once_and_fails_with_the_traffic(exchange):
             exchange.wait_for_fill(first, timeout=0)
 
 
+def test_a_wait_can_give_a_bot_its_turns(exchange):
+    with exchange.client("BOT") as bot:
+        exchange.while_waiting = lambda: bot.buy("ZVZZT", 100, "10.00")
+        try:
+            assert exchange.wait_for_order().owner == "BOT"
+        finally:
+            exchange.while_waiting = lambda: None
+
+
 def test_a_wait_for_a_logon_says_why_it_was_refused(exchange):
     client = exchange.client("BOT")
     client.close()

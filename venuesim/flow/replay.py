@@ -25,7 +25,7 @@ MAX_COMPLAINTS: Final = 20
 
 class ReplayFlow(Flow):
     def __init__(self, market: Market, run: Run, recording: Recording, midnight: int, *, nbbo: bool) -> None:
-        """`midnight` is the simulated time that the recording's times count from. With `nbbo` each quote is the best."""
+        """`midnight` is the simulated time that the recorded times count from. With `nbbo` each quote is the best."""
         super().__init__(market, run)
         self.recording = recording
         self.midnight = midnight

@@ -30,6 +30,8 @@ class Venue(Api):
         super().__init__(url, token)
         self.timeout = timeout
         """How long the waits last, in seconds, unless they are told."""
+        self.while_waiting: Callable[[], object] = lambda: None
+        """Called again and again during a wait. A bot without a thread of its own can take its turns here."""
         status = self.status()
         if not isinstance(status, dict) or "fix" not in status:
             raise VenueError(f"what answers at {self.url} is not venuesim")
@@ -293,6 +295,7 @@ class Venue(Api):
         while not (found := condition()):
             if monotonic() > deadline:
                 raise WaitTimeout(f"waited {seconds:g} s for {what}\n{self.traffic()}")
+            self.while_waiting()
             sleep(pause)
             pause = min(2 * pause, 0.05)
         return found
