@@ -1,0 +1,1 @@
+"""The example bots as programs, and their feed reader."""
