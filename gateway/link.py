@@ -73,8 +73,8 @@ class Link:
             except Garbled as error:
                 self._garbled(str(error))
                 continue
-            except TooLarge as error:
-                self.end(str(error))
+            except TooLarge as excess:
+                self.end(str(excess))
                 return False
             if message is None:
                 return False

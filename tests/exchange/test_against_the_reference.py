@@ -12,6 +12,7 @@ def test_the_engine_and_the_model_agree(first):
     assert sum(twins.run(seed) for seed in range(first, first + 20)) > 1000
 
 
+@pytest.mark.skipif(not protection.__file__.endswith(".py"), reason="compiled code cannot be patched")
 def test_a_planted_fault_is_found_and_shrunk(monkeypatch):
     monkeypatch.setattr(protection, "bound", lambda market, order, limit, sweep: (limit, None))
     with pytest.raises(AssertionError, match=r"^seed \d+") as finding:

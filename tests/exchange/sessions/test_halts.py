@@ -100,7 +100,7 @@ def test_a_short_iso_shown_at_the_bid_is_restricted_in_a_halt_auction(start):
     assert floor.fills(short) == [(100, "20.01")]
 
 
-def test_a_bid_and_a_short_peg_that_meet_on_reopening_trade_before_the_bid_is_shown(start):
+def test_a_short_peg_moves_above_a_bid_that_rises_to_it_on_reopening(start):
     floor = start("12:00")
     floor.run(RestrictShorts(SYMBOL, True))
     floor.away(None, "20.02")
@@ -111,7 +111,7 @@ def test_a_bid_and_a_short_peg_that_meet_on_reopening_trade_before_the_bid_is_sh
     floor.away(None, None)
     floor.away(None, None, "SLOW")
     floor.resume(0)
-    assert floor.fills(short) == [(100, "20.04")]
+    assert (floor.fills(short), short.ranked) == ([], price("20.05"))
     assert floor.events((e.Filled, e.NbboChanged))[-1].bid == price("20.04")
 
 
