@@ -254,6 +254,7 @@ class Config(Strict):
     host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
     data_dir: Path | None = None
     sync: bool = False
+    snapshot_every: Annotated[int, Field(ge=1)] = 75_000  # commands; running so many again takes about two seconds
     clock: Clock = Clock()
     fix: Fix = Fix()
     http: Http = Http()

@@ -11,8 +11,6 @@ from venuesim.storage.entries import HEAD
 from venuesim.storage.journal import Journal
 from venuesim.storage.snapshots import Snapshots
 
-# Running this much of the journal again takes about two seconds.
-WORK_BETWEEN_SNAPSHOTS: Final = 75_000
 IDLE_CLOCK_SECONDS: Final = 5  # how often a running clock is recorded when nothing else happens
 
 
@@ -53,11 +51,11 @@ class Keeper:
         self.journal.commit(b"".join(parts), digest)
         self._work += max(len(parts) // 2, steps - self._steps)
         self._steps, self._committed_at = steps, monotonic()
-        if self._work >= WORK_BETWEEN_SNAPSHOTS and self._snapshots.write_aside():
+        if self._work >= self._machine.config.snapshot_every and self._snapshots.write_aside():
             self._work = 0
 
     def snapshot_soon(self) -> None:
-        self._work = WORK_BETWEEN_SNAPSHOTS
+        self._work = self._machine.config.snapshot_every
 
     def close(self, *, cleanly: bool) -> None:
         """A clean stop leaves a snapshot that needs none of the journal run again."""
