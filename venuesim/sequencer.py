@@ -193,10 +193,12 @@ class Sequencer:
 
     def _advance(self, to: int) -> bool:
         simulation = self.machine.simulation
-        arrived = simulation.advance(to, STEPS_A_TURN)
-        if self._keeper is not None:
-            self._keeper.reached(simulation.now)
-        return arrived
+        steps = simulation.steps
+        try:
+            return simulation.advance(to, STEPS_A_TURN)
+        finally:
+            if self._keeper is not None:
+                self._keeper.reached(simulation.now, stepped=simulation.steps != steps)
 
     def _set_speed(self, speed: float) -> None:
         self._record(entries.SPEED, repr(speed).encode())

@@ -33,9 +33,11 @@ class Keeper:
     def add_json(self, kind: bytes, value: object) -> None:
         self.add(kind, json.dumps(value).encode())
 
-    def reached(self, now: int) -> None:
+    def reached(self, now: int, *, stepped: bool) -> None:
         """The simulation has been advanced. That is recorded only if something depends on it."""
         self._time = now
+        if stepped:  # even on a clock that stands, since a command can make something due at once
+            self._recorded_time = -1
 
     def commit(self, sessions: list[Session], digest: int) -> None:
         steps = self._machine.simulation.steps
