@@ -28,7 +28,7 @@ DATA_TAGS: Final = {
     "621": "622",
 }
 
-_SECRETS: Final = frozenset(("95", "96", "554", "925"))
+_SECRETS: Final = frozenset(("91", "96", "554", "925"))
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
@@ -68,10 +68,11 @@ class Message:
         self.kind = values[2]
 
     def without_secrets(self) -> bytes:
-        """As it may be logged or stored."""
+        """As it may be logged or stored. Secrets are starred out in place, so that it still parses the same."""
         if not self.layout.has_secrets:
             return self.raw
-        return "".join([f"{tag}={value}\x01" for tag, value in self.pairs() if tag not in _SECRETS]).encode("latin-1")
+        pairs = [(tag, "*" * len(value) if tag in _SECRETS else value) for tag, value in self.pairs()]
+        return "".join([f"{tag}={value}\x01" for tag, value in pairs]).encode("latin-1")
 
     def every(self, tag: str) -> list[str]:
         return [value for each, value in self.pairs() if each == tag]
