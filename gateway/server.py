@@ -244,7 +244,12 @@ class Connection(asyncio.Protocol):
             return
         server.begin()
         server.active[self] = None
-        more = link.work(MESSAGES_A_TURN)
+        try:
+            more = link.work(MESSAGES_A_TURN)
+        except Exception:
+            log.exception("INTERNAL ERROR in a message of %s. Please report this", self._name or "a new connection")
+            link.end("an internal error; the exchange's log has the details")
+            more = False
         if link.session is not None and not self._name:
             self._name = link.session.name
             server.logged_on[self._name] = self

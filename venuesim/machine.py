@@ -4,7 +4,9 @@ The running exchange, recovery and replay all change it through these methods.
 """
 
 import json
+import logging
 from contextlib import suppress
+from typing import Final
 from zlib import crc32
 
 from exchange.commands import CommandError
@@ -19,6 +21,8 @@ from venuesim.config.model import Config
 from venuesim.errors import UserError
 from venuesim.simulation import Observer, Simulation
 from venuesim.storage import entries
+
+log: Final = logging.getLogger("venuesim")
 
 Blocks = list[tuple[int, list[bytes]]]  # by unit
 
@@ -76,7 +80,15 @@ class Machine:
         return blocks, digest
 
     def repeat(self, kind: bytes, payload: bytes) -> None:
-        """Do again what an entry records."""
+        """Do again what an entry records. If a bug raised the first time, it raises again, to the same effect."""
+        try:
+            self._repeat(kind, payload)
+        except UserError:
+            raise
+        except Exception as error:  # the batch's digest judges whether the effect was the same
+            log.error("an entry of the journal raised %r when it was run again", error)
+
+    def _repeat(self, kind: bytes, payload: bytes) -> None:
         if kind in (entries.MESSAGE, entries.THROTTLED):
             message = codec.parse(payload)
             self.handle(message.fields["49"], message, throttled=kind == entries.THROTTLED)
