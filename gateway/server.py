@@ -6,10 +6,11 @@ import socket
 import sqlite3
 from collections import deque
 from collections.abc import Callable
-from time import time_ns
+from itertools import islice
+from time import monotonic_ns, time_ns
 from typing import Final, Protocol, cast
 
-from exchange.times import SECOND
+from exchange.times import MILLISECOND, SECOND
 from gateway.codec import Garbled
 from gateway.link import Application, Link
 from gateway.roster import Roster
@@ -18,6 +19,8 @@ from gateway.session import Session
 log: Final = logging.getLogger("venuesim.fix")
 
 MESSAGES_A_TURN: Final = 400
+TURN_NS: Final = 20 * MILLISECOND
+MESSAGES_BETWEEN_LOOKS: Final = 16  # at the time that the turn has taken
 RESEND_RUNS_A_TURN: Final = 50
 BYTES_A_TURN: Final = 128 * 1024
 LINGER_NS: Final = 2 * SECOND
@@ -88,6 +91,7 @@ class Connection(asyncio.Protocol):
         self._opened_ns = server.roster.post.wall_ns
         self._delayed: deque[tuple[float, bytes]] = deque()
         self._delayed_bytes = 0
+        self._counted = self._counted_bytes = 0  # the front of the link's output, where it waits behind a resend
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -181,10 +185,13 @@ class Connection(asyncio.Protocol):
             if isinstance(head, bytes):
                 chunks.append(head)
                 output.popleft()
+                if self._counted:
+                    self._counted, self._counted_bytes = self._counted - 1, self._counted_bytes - len(head)
             elif not self._writable or runs >= RESEND_RUNS_A_TURN or size >= BYTES_A_TURN:
                 break
             elif (chunk := next(head, None)) is None:
                 output.popleft()
+                self._counted = max(0, self._counted - 1)
             else:
                 chunks.append(chunk)
                 runs, size = runs + 1, size + len(chunk)
@@ -218,9 +225,12 @@ class Connection(asyncio.Protocol):
         self._server.active[self] = None
 
     def _check_backlog(self) -> None:
-        queued = sum([len(each) for each in self.link.output if isinstance(each, bytes)])
+        output = self.link.output
+        fresh = islice(reversed(output), len(output) - self._counted)
+        self._counted_bytes += sum([len(each) for each in fresh if isinstance(each, bytes)])
+        self._counted = len(output)
         limit = self._server.roster.settings.limits.unsent_bytes
-        if queued + self._delayed_bytes + self._transport.get_write_buffer_size() > limit:
+        if self._counted_bytes + self._delayed_bytes + self._transport.get_write_buffer_size() > limit:
             log.warning("%s is cut off: it has left more than %d bytes unread", self._name, limit)
             self._transport.abort()
 
@@ -238,6 +248,15 @@ class Connection(asyncio.Protocol):
             except OSError:
                 self._transport.abort()
 
+    def _take_turn(self) -> bool:
+        """Say whether more may be waiting. A count alone is no fair share: some requests cost a thousand orders."""
+        ends, done, count = monotonic_ns() + TURN_NS, 0, 2
+        while self.link.work(count):
+            done, count = done + count, min(2 * count, MESSAGES_BETWEEN_LOOKS)
+            if done >= MESSAGES_A_TURN or monotonic_ns() > ends:
+                return True
+        return False
+
     def _work(self) -> None:
         server, link = self._server, self.link
         if self._transport.is_closing():
@@ -245,7 +264,7 @@ class Connection(asyncio.Protocol):
         server.begin()
         server.active[self] = None
         try:
-            more = link.work(MESSAGES_A_TURN)
+            more = self._take_turn()
         except Exception:
             log.exception("INTERNAL ERROR in a message of %s. Please report this", self._name or "a new connection")
             link.end("an internal error; the exchange's log has the details")
