@@ -14,7 +14,7 @@ from gateway import codec
 from gateway.archive import Archive
 from gateway.codec import Message
 from gateway.roster import Roster
-from gateway.session import Post
+from gateway.session import MAX_SERIES, Post
 from venuesim.actions.catalogue import resolve
 from venuesim.config import building
 from venuesim.config.model import Config
@@ -68,6 +68,10 @@ class Machine:
         self.simulation.subscriptions.forget(name)
         self.simulation.desk.part(self.simulation.reporter.accounts[name])
 
+    def begin_day(self) -> None:
+        for session in self.roster.sessions.values():
+            session.begin_day()
+
     def take_output(self) -> tuple[Blocks, int]:
         """The batch's feed blocks, and a digest of those and of its reports."""
         blocks = [(unit.number, unit.take()) for unit in self.simulation.publisher.units.values() if unit.pending]
@@ -95,7 +99,9 @@ class Machine:
         elif kind == entries.TIME:
             self.simulation.advance(entries.MOMENT.unpack(payload)[0])
         elif kind == entries.NUMBERS:
-            self._renumber(payload)
+            self._renumber(entries.read_numbers(payload))
+        elif kind == entries.DAY:
+            self.begin_day()
         elif kind == entries.LOGON:
             session = self.roster.session(payload[7:].decode(), payload[:7].decode())
             session.version = payload[:7].decode()
@@ -112,10 +118,10 @@ class Machine:
         elif kind == entries.DOWNTIME:
             self.simulation.skip_flow_to(entries.MOMENT.unpack(payload)[0])
 
-    def _renumber(self, payload: bytes) -> None:
-        series, next_in, next_out, version = entries.FIGURES.unpack_from(payload)
-        session = self.roster.session(payload[entries.FIGURES.size :].decode(), version.decode())
-        if series != session.series:
-            session.today.append((series, 1))
-        session.series, session.next_in, session.next_out, session.version = series, next_in, next_out, version.decode()
-        self.post.last_series = max(self.post.last_series, series)
+    def _renumber(self, numbers: entries.Numbers) -> None:
+        session = self.roster.session(numbers.name, numbers.version)
+        if numbers.series != session.series:
+            # A session that has sent nothing was made just now, with a series that may have been another's.
+            session.today = [*session.today[1 - MAX_SERIES :] * (session.next_out > 1), (numbers.series, 1)]
+        _, session.version, session.series, session.next_in, session.next_out, session.sub_ids = numbers
+        self.post.last_series = max(self.post.last_series, numbers.series)

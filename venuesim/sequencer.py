@@ -243,8 +243,8 @@ class Sequencer:
         self.fix.tick()
         if (today := eastern(self.simulation.now).date()) != self._today:
             self._today = today
-            for session in self.roster.sessions.values():
-                session.begin_day()
+            self._record(entries.DAY, b"")
+            self.machine.begin_day()
         self.flush()
         for channel in self.channels.values() if not self._stopped else ():
             channel.keep_alive(self.post.wall_ns)

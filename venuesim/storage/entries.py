@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from struct import Struct
-from typing import Final
+from typing import Final, NamedTuple
 
 CONFIG: Final = b"G"  # the configuration from here on, as JSON without its secrets
 START: Final = b"R"  # a fresh start at this time: the first, or a reset
@@ -15,15 +15,27 @@ LOGOFF: Final = b"X"
 MESSAGE: Final = b"F"  # a FIX request, without its checksum
 THROTTLED: Final = b"K"  # one that came above its port's rate limit
 NOTE: Final = b"N"  # the sender, a space, and a message that changed nothing in the market; for the FIX logs
-NUMBERS: Final = b"S"  # a session's series and sequence numbers, its FIX version and its name
+NUMBERS: Final = b"S"  # a session's series and sequence numbers, its FIX version, its name, a space and its sub-IDs
+DAY: Final = b"D"  # the date changed, so yesterday's ClOrdIDs no longer count as seen
 
 HEAD: Final = Struct("<cI")
 MOMENT: Final = Struct("<q")
 FIGURES: Final = Struct("<qqq7s")
 
 
-def entry(kind: bytes, payload: bytes) -> bytes:
-    return HEAD.pack(kind, len(payload)) + payload
+class Numbers(NamedTuple):
+    name: str
+    version: str
+    series: int
+    next_in: int
+    next_out: int
+    sub_ids: str
+
+
+def read_numbers(payload: bytes) -> Numbers:
+    series, next_in, next_out, version = FIGURES.unpack_from(payload)
+    name, _, sub_ids = payload[FIGURES.size :].decode().partition(" ")
+    return Numbers(name, version.decode(), series, next_in, next_out, sub_ids)
 
 
 def read(batch: bytes) -> Iterator[tuple[bytes, bytes]]:

@@ -48,7 +48,7 @@ class Keeper:
             self._record_time()
         for each in sessions:
             figures = entries.FIGURES.pack(each.series, each.next_in, each.next_out, each.version.encode())
-            self.add(entries.NUMBERS, figures + each.name.encode())
+            self.add(entries.NUMBERS, figures + f"{each.name} {each.sub_ids}".encode())
         parts, self._parts = self._parts, []
         self.journal.commit(b"".join(parts), digest)
         self._work += max(len(parts) // 2, steps - self._steps)

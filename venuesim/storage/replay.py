@@ -50,8 +50,8 @@ class FixLogs:
                 name, _, raw = payload.partition(b" ")
                 self._line(name.decode(), "in ", raw)
             elif kind == entries.NUMBERS:
-                series, _, next_out, _ = entries.FIGURES.unpack_from(payload)
-                self._sent(payload[entries.FIGURES.size :].decode(), series, next_out)
+                numbers = entries.read_numbers(payload)
+                self._sent(numbers.name, numbers.series, numbers.next_out)
 
     def _sent(self, name: str, series: int, next_out: int) -> None:
         old_series, number = self._written.get(name, (series, 1))

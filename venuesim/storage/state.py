@@ -26,7 +26,8 @@ def dump(machine: Machine) -> Json:
         "speed": machine.speed,
         "last_series": machine.post.last_series,
         "sessions": [
-            [s.name, s.version, s.series, s.next_in, s.next_out, s.today] for s in machine.roster.sessions.values()
+            [s.name, s.version, s.series, s.next_in, s.next_out, s.sub_ids, s.today]
+            for s in machine.roster.sessions.values()
         ],
         "orders": snapshot.dump_orders(list(orders.values())),
         "markets": {symbol: snapshot.dump(market) for symbol, market in markets.items()},
@@ -58,9 +59,9 @@ def dump(machine: Machine) -> Json:
 def load(machine: Machine, state: Json) -> None:
     simulation = machine.simulation = Simulation(machine.config, state["now"])
     machine.speed = state["speed"]
-    for name, version, series, next_in, next_out, today in state["sessions"]:
+    for name, version, series, next_in, next_out, sub_ids, today in state["sessions"]:
         session = machine.roster.session(name, version)
-        session.series, session.next_in, session.next_out = series, next_in, next_out
+        session.series, session.next_in, session.next_out, session.sub_ids = series, next_in, next_out, sub_ids
         session.today = [(each, first) for each, first in today]
     machine.post.last_series = state["last_series"]
     orders = snapshot.load_orders(state["orders"])
