@@ -174,8 +174,11 @@ class Sequencer:
         self._stopped = True
         self._ticker.cancel()
         if self._keeper is not None:
-            self._keeper.close(cleanly=self.failure is None)
-            self._keeper = None
+            keeper, self._keeper = self._keeper, None
+            try:
+                keeper.close(cleanly=self.failure is None)
+            except UserError as error:
+                self.failure = error
 
     def _open(self) -> None:
         self.fix.begin()

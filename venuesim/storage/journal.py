@@ -1,7 +1,9 @@
 """The data directory's database: the journal and the resend store, in one transaction for each batch."""
 
+import shutil
 import sqlite3
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Final, NamedTuple
 from zlib import crc32
@@ -9,6 +11,7 @@ from zlib import crc32
 from gateway import archive
 from gateway.archive import Archive
 from venuesim.errors import UserError
+from venuesim.storage import mark
 
 FORMAT: Final = 1
 FILE: Final = "journal.sqlite"
@@ -45,18 +48,24 @@ class Journal:
     def __init__(self, folder: Path, *, sync: bool = False) -> None:
         self.folder = folder
         self.path = folder / FILE
+        self._log = folder / f"{FILE}-wal"
+        self._mark = mark.Mark(folder)
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            if not _size(self.path) and (_size(self._log) or any(folder.glob("snapshot-*"))):
+                raise self.damaged("it is missing or empty")  # SQLite would begin afresh, and delete its log
             self._database = sqlite3.connect(self.path, timeout=0)
         except (OSError, sqlite3.Error) as error:
             raise UserError(f"cannot open the data directory {folder}: {getattr(error, 'strerror', error)}") from None
         try:
             self._open(sync=sync)
             row = self._database.execute("SELECT batch, chain FROM journal ORDER BY batch DESC LIMIT 1").fetchone()
+            self.position = Position(*row or (0, 0))
+            self._check_the_end()
         except (sqlite3.Error, UserError) as error:
+            self._copy_the_log(error)
             self._database.close()
             raise (error if isinstance(error, UserError) else self._explained(error)) from None
-        self.position = Position(*row or (0, 0))
         self.archive = Archive(self._database)
 
     def commit(self, entries: bytes, digest: int) -> None:
@@ -72,6 +81,7 @@ class Journal:
         except sqlite3.Error as error:
             raise self._explained(error) from None
         self.position = position
+        self._mark.set(position.batch)
 
     def has(self, position: Position) -> bool:
         try:
@@ -92,9 +102,13 @@ class Journal:
             raise self._explained(error) from None
 
     def flush_to_disk(self) -> None:
-        self._database.execute("PRAGMA wal_checkpoint")
+        try:
+            self._database.execute("PRAGMA wal_checkpoint")
+        except sqlite3.Error as error:
+            raise self._explained(error) from None
 
     def close(self) -> None:
+        self._mark.close()
         self._database.close()
 
     def damaged(self, cause: object) -> UserError:
@@ -121,6 +135,21 @@ class Journal:
             if verdict != "ok":
                 raise self.damaged(verdict.splitlines()[-1])
 
+    def _check_the_end(self) -> None:
+        sent = mark.read(self.folder)
+        if sent > self.position.batch:
+            raise UserError(
+                f"{self.path} ends at batch {self.position.batch}, but {sent} were sent: {self._log.name} was lost or"
+                f" damaged, or the power failed. Restore a copy, or delete {self.folder / mark.FILE} to go on without them"
+            )
+
+    def _copy_the_log(self, error: Exception) -> None:
+        """Closing deletes the write-ahead log, with whatever of it SQLite could not read."""
+        copy = self._log.with_name(f"{self._log.name}.kept")
+        if _size(self._log) and not copy.exists() and getattr(error, "sqlite_errorcode", 0) != sqlite3.SQLITE_BUSY:
+            with suppress(OSError):
+                shutil.copyfile(self._log, copy)
+
     def _explained(self, error: sqlite3.Error) -> UserError:
         code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
         if code == sqlite3.SQLITE_BUSY:
@@ -129,3 +158,10 @@ class Journal:
             cure = "check that the disk has room and the directory can be written, and start again"
             return UserError(f"cannot write {self.path}: {error}. All that was sent is safe: {cure}")
         return self.damaged(error)
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0

@@ -62,9 +62,11 @@ class Keeper:
     def close(self, *, cleanly: bool) -> None:
         """A clean stop leaves a snapshot that needs none of the journal run again."""
         self._snapshots.stop()
-        if cleanly:
-            self._snapshots.write()
-        self.journal.close()
+        try:
+            if cleanly:
+                self._snapshots.write()
+        finally:
+            self.journal.close()
 
     def _record_time(self) -> None:
         self._recorded_time = self._time

@@ -29,8 +29,12 @@ class Rerun:
         self._archive = archive
         self._after = Position(0, 0) if start is None else Position(*start["position"])
         if start is not None:
-            self.machine = Machine(settings.loaded(start["config"], journal.folder), archive, transcribed=True)
-            state.load(self.machine, start)
+            try:
+                self.machine = Machine(settings.loaded(start["config"], journal.folder), archive, transcribed=True)
+                state.load(self.machine, start)
+            except (LookupError, TypeError, ValueError) as error:
+                cure = "Nothing was changed: move it away, so that the journal is run again"
+                raise UserError(f"cannot load the newest snapshot in {journal.folder} ({error!r}). {cure}") from None
             self.machine.set_live(live=False)
 
     def batches(self) -> Iterator[tuple[Batch, Blocks]]:

@@ -8,8 +8,11 @@ from operator import getitem
 from pathlib import Path
 from typing import Any, Final
 
+from pydantic import ValidationError
+
 from venuesim.config.model import Config
 from venuesim.errors import UserError
+from venuesim.values import in_words
 
 RECORDINGS: Final = "recordings"
 _FIXED: Final = (
@@ -43,7 +46,11 @@ def dumped(config: Config) -> dict[str, Any]:
 
 
 def loaded(table: dict[str, Any], folder: Path) -> Config:
-    config = Config.model_validate(table)
+    try:
+        config = Config.model_validate(table)
+    except ValidationError as error:
+        words = in_words(error.errors())
+        raise UserError(f"{folder} holds a configuration of a later release ({words}): upgrade venuesim") from None
     for flow in [listing.flow for listing in config.symbols if listing.flow is not None]:
         for key, path in flow.files().items():
             setattr(flow, key, folder / RECORDINGS / path.name)

@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final
 
+from venuesim.errors import UserError
 from venuesim.storage.journal import FORMAT, Journal
 
 log: Final = logging.getLogger("venuesim")
@@ -29,10 +30,22 @@ def read(path: Path) -> Json | None:
     """None, with a warning, if it is damaged. The journal can make up for it."""
     try:
         state: Json = json.loads(gzip.decompress(path.read_bytes()))
-    except (OSError, EOFError, ValueError, zlib.error) as error:
+        newer = state["format"] > FORMAT
+    except (OSError, EOFError, ValueError, LookupError, TypeError, zlib.error) as error:
         log.warning("%s is damaged (%s), so more of the journal is run again", path, error)
         return None
+    if newer:
+        raise UserError(f"{path} has format {state['format']}, and this release reads up to {FORMAT}: upgrade venuesim")
     return state
+
+
+def _sync(path: Path) -> None:
+    with suppress(OSError):
+        file = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(file)
+        finally:
+            os.close(file)
 
 
 class Snapshots:
@@ -75,8 +88,7 @@ class Snapshots:
         gc.disable()
         os.nice(10)
         for suffix in ("", "-wal"):  # so that no power cut leaves the snapshot ahead of the journal
-            with suppress(OSError):
-                os.fsync(os.open(f"{self._journal.path}{suffix}", os.O_RDONLY))
+            _sync(Path(f"{self._journal.path}{suffix}"))
         self._write()
 
     def _write(self) -> None:
@@ -90,6 +102,7 @@ class Snapshots:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
+            _sync(folder)  # the new one must outlast a power cut before an old one goes
             for old in newest_first(folder)[KEPT:]:
                 old.unlink()
         except OSError as error:
