@@ -164,6 +164,8 @@ class Sequencer:
 
     def image(self, number: int) -> Image:
         self.flush()
+        if self.failure is not None:
+            raise ConnectionAbortedError
         unit, markets = self.simulation.publisher.units[number], self.simulation.exchange.markets
         return Image(unit, [markets[symbol] for symbol in unit.symbols], self.channels[number].history)
 
@@ -179,6 +181,11 @@ class Sequencer:
                 keeper.close(cleanly=self.failure is None)
             except UserError as error:
                 self.failure = error
+
+    def settle(self) -> None:
+        """Commit what has happened, before any of it is shown."""
+        self.fix.begin()
+        self._close()
 
     def _open(self) -> None:
         self.fix.begin()

@@ -24,8 +24,7 @@ def routes(sequencer: Sequencer) -> APIRouter:
     router = APIRouter(prefix="/api")
 
     def committed() -> Simulation:
-        sequencer.fix.begin()
-        sequencer.flush()
+        sequencer.settle()
         return sequencer.simulation
 
     @router.get("/symbols/{symbol}")

@@ -66,6 +66,9 @@ class Viewer(Watcher):
             self._hub.remove(market, self)
         self._levels, self._away = {}, {}
 
+    def is_committed(self) -> bool:
+        return self._sequencer.failure is None
+
     def take(self) -> str:
         self._unsent -= len(self.queue[0])
         return self.queue.popleft()
@@ -180,7 +183,7 @@ def _viewer(socket: WebSocket, sequencer: Sequencer) -> Viewer:
 
 async def _send(socket: WebSocket, viewer: Viewer) -> None:
     with suppress(WebSocketDisconnect, RuntimeError, OSError):
-        while await viewer.ready.wait():
+        while await viewer.ready.wait() and viewer.is_committed():
             viewer.ready.clear()
             for sent in range(len(viewer.queue)):
                 await socket.send_text(viewer.take())
