@@ -6,7 +6,6 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
-from ipaddress import ip_address
 from pathlib import Path
 from typing import Final
 
@@ -47,8 +46,8 @@ def serve(config: Config, *, free_ports: bool, on_ready: Callable[[views.Json], 
             stack.callback(journal.close)
             settings.adopt_recordings(config, config.data_dir)
         ports = Ports(config, stack, free=free_ports)
-        if config.http.token is None and not ip_address(ports.http.getsockname()[0]).is_loopback:
-            log.warning("listening on %s without http.token: whoever can reach it can drive the exchange", config.host)
+        if warning := guard.exposure(config, ports.http.getsockname()[0]):
+            log.warning(warning)
         with asyncio.Runner(loop_factory=new_event_loop) as runner:
             runner.run(_run(config, ports, journal, on_ready))
 

@@ -26,9 +26,10 @@ class Guard:
         self._hosts = {host.lower() for host in (config.host, *config.http.allowed_hosts)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = self._refusal(HTTPConnection(scope))
+        request = HTTPConnection(scope)
+        refusal = self._refusal(request)
         if refusal is None and scope["type"] == "http":
-            body = await self._body(receive)
+            body = await self._body(receive, int(request.headers.get("content-length", 0)))
             if isinstance(body, bytes):
                 await self._app(scope, _replaying(body, receive), send)
                 return
@@ -76,8 +77,8 @@ class Guard:
             return False
         return True
 
-    async def _body(self, receive: Receive) -> bytes | tuple[int, str]:
-        body, more = b"", True
+    async def _body(self, receive: Receive, announced: int) -> bytes | tuple[int, str]:
+        body, more = b"", announced <= self._limits.http_body_bytes
         try:
             async with asyncio.timeout(self._limits.logon_seconds):
                 while more and len(body) <= self._limits.http_body_bytes:
@@ -87,9 +88,16 @@ class Guard:
                     body, more = body + message.get("body", b""), message.get("more_body", False)
         except TimeoutError:
             return 408, f"the body did not come within {self._limits.logon_seconds:g} s"
-        if len(body) > self._limits.http_body_bytes:
+        if max(announced, len(body)) > self._limits.http_body_bytes:
             return 413, f"the body is above the limit of {self._limits.http_body_bytes} bytes"
         return body
+
+
+def exposure(config: Config, address: str) -> str | None:
+    """A warning, if the API listens on `address` for more than this machine, and asks for no token."""
+    if config.http.token is not None or ip_address(address).is_loopback:
+        return None
+    return f"listening on {config.host} without http.token: whoever can reach it can drive the exchange"
 
 
 def _replaying(body: bytes, receive: Receive) -> Receive:
@@ -102,23 +110,30 @@ def _replaying(body: bytes, receive: Receive) -> Receive:
 
 
 def protocol(config: Config) -> type[asyncio.Protocol]:
-    """uvicorn's, with a limit on connections and on how long one may take to say what it wants."""
+    """uvicorn's, with a limit on connections and on how long one may take to ask, or to read."""
 
     class Limited(H11Protocol):
         def connection_made(self, transport: Any) -> None:
             super().connection_made(transport)
             self._deadline: asyncio.TimerHandle | None = None
+            self._stall: asyncio.TimerHandle | None = None
             self._expect_request()
             if len(self.connections) > config.limits.connections:
-                idle = next(
-                    (
-                        each
-                        for each in self.connections
-                        if isinstance(each, Limited) and each is not self and each.is_idle()
-                    ),
-                    self,
-                )
-                idle.transport.abort()
+                others = (each for each in self.connections if isinstance(each, Limited) and each is not self)
+                leaving = next((each for each in others if each.is_idle()), self)
+                self.connections.discard(leaving)  # now, or a burst would evict the same one many times
+                if leaving is self:
+                    transport.write(_too_many(config.limits.connections))
+                leaving.transport.abort()
+
+        def pause_writing(self) -> None:
+            super().pause_writing()
+            self._expect_reading(None)
+
+        def resume_writing(self) -> None:
+            super().resume_writing()
+            if self._stall is not None:
+                self._stall.cancel()
 
         def data_received(self, data: bytes) -> None:
             super().data_received(data)
@@ -139,7 +154,21 @@ def protocol(config: Config) -> type[asyncio.Protocol]:
             if self._deadline is None:
                 self._deadline = self.loop.call_later(config.limits.logon_seconds, self.transport.abort)
 
+        def _expect_reading(self, before: int | None) -> None:
+            """A client that never reads its answer must not hold a connection for ever."""
+            unsent = self.transport.get_write_buffer_size()
+            if before is not None and unsent >= before:
+                self.transport.abort()
+            elif unsent:
+                self._stall = self.loop.call_later(config.limits.logon_seconds, self._expect_reading, unsent)
+
     return Limited
+
+
+def _too_many(limit: int) -> bytes:
+    body = b'{"detail":"the limit of %d connections is reached"}' % limit
+    head = b"HTTP/1.1 429 Too Many Requests\r\nContent-Type: application/json\r\nConnection: close\r\n"
+    return head + b"Content-Length: %d\r\n\r\n" % len(body) + body
 
 
 class _Upgraded:
