@@ -3,10 +3,11 @@
 import csv
 import os
 import shutil
+import sqlite3
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import Final, NamedTuple, TextIO
 from urllib.parse import quote
 
 from exchange.commands import Execution
@@ -26,6 +27,8 @@ from venuesim.storage import entries
 from venuesim.storage.journal import FILE, Journal
 from venuesim.storage.recovery import Diverged, Rerun
 
+OPEN_LOGS: Final = 100  # a process may be allowed as few as 256 files
+
 
 class Exports(NamedTuple):
     fix_logs: Path | None = None
@@ -38,7 +41,9 @@ class FixLogs:
 
     def __init__(self, folder: Path, archive: Archive, stack: ExitStack) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self._folder, self._archive, self._stack = folder, archive, stack
+        self._folder, self._archive = folder, archive
+        stack.callback(self._close_all)
+        self._begun: set[str] = set()
         self._files: dict[str, TextIO] = {}
         self._written: dict[str, tuple[int, int]] = {}  # each session's series, and its next number
 
@@ -69,10 +74,17 @@ class FixLogs:
 
     def _line(self, name: str, direction: str, raw: bytes) -> None:
         if name not in self._files:
+            if len(self._files) >= OPEN_LOGS:
+                self._close_all()
             path = self._folder / f"{quote(name, safe='')}.log"
-            self._files[name] = self._stack.enter_context(path.open("w", encoding="utf-8"))
+            self._files[name] = path.open("a" if name in self._begun else "w", encoding="utf-8")
+            self._begun.add(name)
         text = (raw + codec.trailer(raw)).decode("latin-1").replace("\\", "\\\\").replace("|", "\\x7c")
         self._files[name].write(f"{direction} {printable(text.replace(codec.SOH, '|'))}\n")
+
+    def _close_all(self) -> None:
+        while self._files:
+            self._files.popitem()[1].close()
 
 
 class TradesCsv:
@@ -132,7 +144,7 @@ def replay(folder: Path, exports: Exports) -> str:
             stack.callback(journal.close)
             return _run(journal, exports, stack)
     except OSError as error:
-        raise UserError(f"cannot use {error.filename}: {error.strerror}") from None
+        raise UserError(f"cannot use {error.filename or 'a file'}: {error.strerror}") from None
 
 
 def _run(journal: Journal, exports: Exports, stack: ExitStack) -> str:
@@ -154,4 +166,6 @@ def _run(journal: Journal, exports: Exports, stack: ExitStack) -> str:
                         pcap.write(now, feed.interface, feed.group, (feed.port or 30001) + unit - feed.unit, block)
     except Diverged as error:
         raise UserError(f"not identical: at {views.time(rerun.machine.simulation.now)}, {error}") from None
+    except (sqlite3.Error, codec.Garbled) as error:
+        raise journal.damaged(f"a stored message cannot be read ({error})") from None
     return f"identical: the reports and {packets} feed packets of {batches} batches are as they were sent"
