@@ -4,8 +4,10 @@ BIN := .venv/bin
 COMMANDS ?= 1000000
 CRASHES ?= 200
 SEED ?= 0
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= fix_parser fix_session pitch api
 
-.PHONY: run test test-compiled soak bench format clean
+.PHONY: run test test-compiled soak fuzz bench format clean
 
 run: .venv/installed
 	$(BIN)/venuesim serve $(ARGS)
@@ -35,6 +37,9 @@ build/compiled: setup.py $(shell find exchange marketdata gateway venuesim -type
 	$(BIN)/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir build/wheel .
 	$(BIN)/python -m zipfile -e build/wheel/*.whl $@
 
+fuzz: .venv/installed-fuzz
+	for target in $(FUZZ_TARGETS); do $(BIN)/python -m tests.fuzz $$target $(FUZZ_SECONDS) || exit; done
+
 format: .venv/installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
@@ -52,4 +57,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/installed
+
+.venv/installed-fuzz: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[fuzz]'
 	@touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Fuzz targets. `make fuzz` runs them; test_targets.py runs their seeds and what they have found."""

@@ -1,0 +1,16 @@
+"""The targets' seeds, so that the targets keep working between runs of `make fuzz`, and inputs that once failed."""
+
+import pytest
+
+from tests.fuzz import fix_parser, fix_session, pitch
+
+
+@pytest.mark.parametrize("target", [fix_parser, fix_session, pitch], ids=lambda target: target.__name__)
+def test_the_seeds_pass_the_targets_own_assertions(target):
+    assert target.SEEDS
+    for seed in target.SEEDS:
+        target.run(seed)
+
+
+def test_an_order_with_a_password_between_a_length_and_its_data_can_be_run_again():
+    fix_session.run(b"aD|55=Z|54=1|38=100|40=2|44=10.00|11=1|354=1|554=secret|355=longer")
