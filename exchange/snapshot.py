@@ -39,6 +39,11 @@ _WORDS: Final[dict[str, Any]] = {
 }
 
 
+def orders_of(market: Market) -> list[Order]:
+    """The open ones, and any that ended while its children are still out."""
+    return [*market.orders.values(), *[route.order for route in market.routes.values() if not route.order.leaves]]
+
+
 def dump_orders(orders: list[Order]) -> Json:
     """What many orders share is written once, as a profile."""
     numbers: dict[tuple[str, int, int, str, str], int] = {}

@@ -17,7 +17,7 @@ Json = dict[str, Any]
 def dump(machine: Machine) -> Json:
     simulation = machine.simulation
     reporter, ledger, markets = simulation.reporter, simulation.ledger, simulation.exchange.markets
-    orders = {order.id: order for market in markets.values() for order in market.orders.values()}
+    orders = {order.id: order for market in markets.values() for order in snapshot.orders_of(market)}
     orders |= {order.id: order for order, _ in reporter.ended.latest_first()}
     for kept in (ledger.users, ledger.background):
         orders |= {party[0].id: party[0] for execution in kept.latest_first() for party in execution.parties}
