@@ -140,7 +140,7 @@ class Journal:
         if sent > self.position.batch:
             raise UserError(
                 f"{self.path} ends at batch {self.position.batch}, but {sent} were sent: {self._log.name} was lost or"
-                f" damaged, or the power failed. Restore a copy, or delete {self.folder / mark.FILE} to go on without them"
+                f" damaged, or the power failed. Restore a copy, or delete {mark.FILE} to go on without them"
             )
 
     def _copy_the_log(self, error: Exception) -> None:
