@@ -53,7 +53,8 @@ def serve(config: Config, *, free_ports: bool, on_ready: Callable[[views.Json], 
 
 
 async def _run(config: Config, ports: Ports, journal: Journal | None, on_ready: Callable[[views.Json], None]) -> None:
-    sequencer = Sequencer(config, station.channels(config, ports), journal)
+    with process.loading():
+        sequencer = Sequencer(config, station.channels(config, ports), journal)
     process.on_signals(sequencer.stopping.set)
     addresses = _addresses(config, ports, sequencer)
 
