@@ -3,6 +3,7 @@
 import json
 from collections import OrderedDict, deque
 from dataclasses import fields, is_dataclass
+from datetime import time
 from enum import Enum
 from random import Random
 
@@ -15,7 +16,7 @@ from exchange.events import AuctionUpdate
 from exchange.market import Market
 from exchange.orders import Order, PegPrice
 from exchange.rules import AwayVenue, Listing, Rules
-from exchange.terms import Prevention
+from exchange.terms import Prevention, Side
 from exchange.timers import Timer
 from tests.exchange.sessions.days import Days
 
@@ -53,7 +54,7 @@ def attributes(thing):
 
 def plain(thing):
     """Everything that it holds, with the types and with the order of whatever has one."""
-    if thing is None or isinstance(thing, int | str | Enum):
+    if thing is None or isinstance(thing, int | str | Enum | time):
         return thing if type(thing) in (int, str) else (type(thing), thing)
     if isinstance(thing, Random):
         return thing.getstate()
@@ -119,9 +120,10 @@ def test_the_snapshot_knows_every_field_of_a_market():
 
 @pytest.mark.parametrize("kind", FIELDS, ids=lambda kind: kind.__name__)
 def test_the_snapshot_knows_every_field_of_what_a_market_holds(kind):
-    if kind is Order:
-        ticket = commands.NewOrder("ZVZZT", commands.Participant("A", "A", "A"), "1", "buy", 100, 100)
-        assert attributes(Order(1, ticket)).keys() == set(FIELDS[kind].split())
+    ticket = commands.NewOrder("ZVZZT", commands.Participant("A", "A", "A"), "1", Side.BUY, 100, 100)
+    samples = {Order: Order(1, ticket), commands.Execution: commands.Execution(1, "ZVZZT", 0, 100, 100, None, [])}
+    if kind in samples:
+        assert attributes(samples[kind]).keys() == set(FIELDS[kind].split())
     else:  # in order, since most are written as lists
         names = [field.name for field in fields(kind)] if is_dataclass(kind) else list(kind._fields)
         assert names == FIELDS[kind].split()

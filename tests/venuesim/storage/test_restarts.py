@@ -1,11 +1,14 @@
 """What a restart keeps."""
 
+import shutil
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 
 import pytest
 
 from tests.venuesim.storage.running import until
+from tests.venuesim.storage.test_state import LOBSTER
 from venuesim.storage.replay import Exports, replay
 
 
@@ -113,3 +116,21 @@ def test_a_damaged_snapshot_is_made_up_for_by_the_journal(exchange):
     newest.write_bytes(newest.read_bytes()[:-20])
     assert exchange.start().book("ZVZZT") == book
     assert f"{newest.name} is damaged" in exchange.log()
+
+
+def test_a_clock_that_tells_the_real_time_goes_on_and_recordings_travel_with_the_directory(exchange):
+    recording = shutil.copyfile(LOBSTER, exchange.folder / "tape.csv")
+    flow = '{ lobster = "tape.csv", timing = "immediate" }'
+    exchange.config = f'symbols = ["ZVZZT", {{ symbol = "TAPE", flow = {flow} }}, {{ symbol = "A", flow = "random" }}]'
+    venue = exchange.start()
+    order = venue.buy("ZVZZT", 100, "10.00")
+    until(lambda: venue.book("TAPE")["orders"], "the recording has begun")
+    exchange.stop()
+    stopped = datetime.now(UTC)
+    venue = exchange.start()
+    assert venue.now() > stopped and venue.order(order.id).leaves == 100
+    exchange.kill()
+    recording.write_text("".join(recording.read_text().splitlines(keepends=True)[:-1]))
+    assert "the file of symbols[1].flow.lobster has other contents" in exchange.refusal()
+    recording.unlink()
+    assert replay(exchange.data, Exports()).startswith("identical")
