@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange import day, reasons, schedule, snapshot
-from exchange.commands import Command, NewOrder
+from exchange.commands import Cancel, Command, NewOrder, Request
 from exchange.events import Cancelled, Event, Rejected, Report, Withdrawn
 from exchange.market import Market
 from exchange.orders import DONE, Order
@@ -21,15 +21,17 @@ _HOLDING_ORDERS: Final = (
 def salvage(market: Market, command: Command | None) -> list[Event]:
     """What had happened before the error, and then the end of every open order."""
     events, market.events = market.events, []
-    if isinstance(command, NewOrder) and not any(isinstance(event, Report) for event in events):
-        order = Order(market.next_order_id(), command)
+    unanswered = None if any(isinstance(event, Report) for event in events) else command
+    if isinstance(unanswered, NewOrder):
+        order = Order(market.next_order_id(), unanswered)
         order.reject()
         events.append(Rejected(order, FAILED))
     for order in market.orders.values():
         if order.shown:
             events.append(Withdrawn(order.feed_id, FAILED))
         size, order.leaves, order.shown, order.place = order.leaves, 0, 0, DONE
-        events.append(Cancelled(order, FAILED, size, None))
+        if size:  # else it had been filled, and was on its way out
+            events.append(Cancelled(order, FAILED, size, _request(order, unanswered)))
     watched = [(side.touched, list(side.depth)) for side in (market.bids, market.asks)]
     blank = Market(Rules(()), market.listing, market.slot, market.now)
     for name in _HOLDING_ORDERS:
@@ -45,3 +47,10 @@ def salvage(market: Market, command: Command | None) -> list[Event]:
     market.update_nbbo()
     events, market.events = events + market.events, []
     return events
+
+
+def _request(order: Order, command: Command | None) -> Request | None:
+    """The owner's cancel or replace that raised, which the order's end answers."""
+    if not isinstance(command, Request) or command.order_id != order.id:
+        return None
+    return None if isinstance(command, Cancel) and command.unsolicited is not None else command

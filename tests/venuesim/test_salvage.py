@@ -45,6 +45,11 @@ class Bench:
         return self.send(f"35=D|11={name}|55={symbol}|54={side}|38=100|40=2|44=10.00{more}")
 
 
+class FullDict(dict):
+    def __setitem__(self, key, value):
+        raise MemoryError
+
+
 TRIGGERS = {
     "an order": lambda bench: bench.order("sell", "BAD", 2),
     "a cancel": lambda bench: bench.send("35=F|11=cancel|41=bad"),
@@ -60,7 +65,10 @@ def test_a_raise_in_one_core_halts_that_symbol_alone(trigger, caplog):
     bench.order("good", "GOOD", 1)
     bench.market.bids.levels.clear()
 
-    TRIGGERS[trigger](bench)
+    told = TRIGGERS[trigger](bench)
+    endings = [name for name, kind in told if kind in "4F8"]
+    assert len(endings) == len(set(endings)) == 2 + (trigger == "an order"), told
+    assert ("cancel" in endings) == (trigger == "a cancel")
     assert "INTERNAL ERROR: BAD is halted" in caplog.text and "Traceback" in caplog.text
     assert bench.machine.simulation.core_failures == 1
     assert list(bench.machine.simulation.reporter.accounts["BOT"].open) == ["good"]
@@ -74,10 +82,10 @@ def test_a_raise_in_one_core_halts_that_symbol_alone(trigger, caplog):
     assert ("again", "F") in bench.order("taker", "BAD", 2)
 
 
-def test_an_order_that_raises_before_it_is_accepted_is_rejected():
+def test_an_order_that_raises_as_it_is_entered_is_rejected():
     bench = Bench()
-    bench.market.orders = type("Full", (dict,), {"__setitem__": None})()
-    assert bench.order("first", "BAD", 1) in ([("first", "8")], [("first", "0"), ("first", "4")])
+    bench.market.orders = FullDict()
+    assert bench.order("first", "BAD", 1) == [("first", "8")]
 
 
 def test_an_entry_that_raises_outside_the_core_does_not_stop_a_recovery(caplog):
