@@ -71,6 +71,8 @@ class Snapshots:
         if not self._child:
             try:
                 self._be_the_child()
+            except Exception:
+                log.exception("INTERNAL ERROR in writing a snapshot. The journal still has everything")
             finally:
                 os._exit(0)
         return True
