@@ -201,7 +201,7 @@ def test_a_client_that_never_reads_is_cut_off_and_can_fetch_everything_later(ven
 
 
 def test_a_flood_of_costly_requests_is_spread_over_many_turns(serve):
-    with socket.create_connection(("127.0.0.1", serve(IMPATIENT).fix_port), 60) as sock:
+    with socket.create_connection(("127.0.0.1", serve(BASE).fix_port), 60) as sock:
         pour(sock, frames("FLOOD", [LOGON, *orders(8000), END]))
         read(sock, b"112=END")
         # Each searches all of the day's reports. By count alone, one turn would take them all.
