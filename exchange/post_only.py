@@ -38,7 +38,7 @@ def swap(market: Market, order: Order, price: int) -> None:
             continue
         size, eager = min(order.leaves, taker.leaves), _is_super_aggressive(taker)
         willing = taker.terms.discretion or (eager and at_the_front)
-        if not (willing and size >= min(order.terms.minimum, order.leaves) and _may_take(market, taker, price)):
+        if not (willing and size >= min(order.terms.minimum, order.leaves) and _may_trade(market, taker, order, price)):
             at_the_front = at_the_front and eager
             continue
         cuts = prevention.cuts(order, order.leaves, taker)  # the Post Only is still the newer order
@@ -55,8 +55,11 @@ def _is_super_aggressive(order: Order) -> bool:
     return order.terms.aggressive and order.terms.routing is Routing.SUPER_AGGRESSIVE
 
 
-def _may_take(market: Market, taker: Order, price: int) -> bool:
-    market.update_nbbo()  # this is the taker's own pass
+def _may_trade(market: Market, taker: Order, order: Order, price: int) -> bool:
+    """This is the taker's own pass. The Post Only's may have uncrossed the market, and ended its own allowance."""
+    market.update_nbbo()
+    if crosses(price, protection.bound(market, order, price, sweep=order.terms.iso)[0], order.sign):
+        return False
     return not crosses(price, protection.bound(market, taker, price, sweep=False)[0], taker.sign)
 
 

@@ -173,3 +173,11 @@ def test_an_order_keeps_its_place_if_no_child_can_be_sent(market):
 def test_a_super_aggressive_order_takes_a_partial_post_only_that_declined(market):
     bid, offer = market.buy(100, "10.00", routing="super_aggressive"), market.sell(100, "10.00", partial=0)
     assert market.trades() == [trade(100, "10.00", adder=offer, remover=bid)]
+
+
+def test_a_post_only_that_uncrossed_the_market_is_not_then_taken_through_an_away_quote(market):
+    high = market.buy(700, "10.06")
+    market.buy(100, "10.02", routing="super_aggressive")
+    market.away("10.04", "10.05")
+    offer = market.sell(1000, "10.02", partial=0)
+    assert market.trades() == [trade(700, "10.06", adder=high, remover=offer)]

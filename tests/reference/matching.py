@@ -189,6 +189,7 @@ class Pass:
             eager = resting.may_route and resting.terms.routing is Routing.SUPER_AGGRESSIVE
             willing = resting.terms.discretion or (eager and not plain_order_ahead)
             locks = resting.ranked == portion.price == price == taking_limit(self.market, resting, price)
+            locks = locks and price == taking_limit(self.market, incoming, price, sweep=incoming.terms.iso)
             if not (willing and locks and resting.leaves >= incoming.least_fill(incoming.leaves)):
                 plain_order_ahead = plain_order_ahead or not eager
             elif prevented(incoming, resting):

@@ -30,7 +30,13 @@ def test_the_readmes_commands_work():
     with Server() as server:
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         environment = os.environ | {"PATH": path, "VENUESIM_URL": server.url, "no_proxy": "*", "TTY_COMPATIBLE": "1"}
-        expected = {"send": b"filled", "explain": b"filled", "watch": b"from multicast, sequence", "orders": b"10.05", "book": b"10.05"}
+        expected = {
+            "send": b"filled",
+            "explain": b"filled",
+            "watch": b"from multicast, sequence",
+            "orders": b"10.05",
+            "book": b"10.05",
+        }
         for command in commands[2:]:
             wanted = expected.pop(next(word for word in expected if word in command))
             line = "exec " + command.replace("127.0.0.1:8080", server.url)
@@ -76,4 +82,4 @@ def test_every_key_route_metric_and_method_is_in_the_manual(serve):
     for path, methods in exchange.call("GET", "/openapi.json")["paths"].items():
         for method in methods:
             assert f"`{method.upper()} {re.sub(r'{[a-z]+}', '{}', path)}`" in routes
-    assert {name for name in re.findall(r"^venuesim_(\w+)", exchange.metrics(), re.MULTILINE)} <= words
+    assert set(re.findall(r"^venuesim_(\w+)", exchange.metrics(), re.MULTILINE)) <= words
