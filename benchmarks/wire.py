@@ -11,6 +11,8 @@ from gateway import codec
 from gateway.timestamps import Stamper
 
 MESSAGES_A_MILLISECOND = 20  # how often the timestamps change, as they would in a live stream
+PATIENCE = 60  # seconds
+END = b"\x01112=END\x01"
 
 
 class WrongAnswer(Exception):
@@ -19,7 +21,7 @@ class WrongAnswer(Exception):
 
 class Client:
     def __init__(self, port: int, sender: str, target: str = "BATS") -> None:
-        self.sock = socket.create_connection(("127.0.0.1", port), timeout=300)
+        self.sock = socket.create_connection(("127.0.0.1", port), timeout=PATIENCE)
         self.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._names, self._number = f"49={sender}\x0156={target}\x01", 0
         self._time, self._stamper = time_ns(), Stamper(3)
@@ -58,7 +60,9 @@ def exchange(clients: list[Client], streams: list[bytes]) -> tuple[float, list[b
             selector.register(client.sock, selectors.EVENT_READ | selectors.EVENT_WRITE, index)
         start = perf_counter()
         while selector.get_map():
-            for key, ready in selector.select():
+            if not (events := selector.select(PATIENCE)):
+                raise WrongAnswer(f"no answer came in {PATIENCE} s")
+            for key, ready in events:
                 index, sock = key.data, clients[key.data].sock
                 if ready & selectors.EVENT_WRITE:
                     unsent[index] = unsent[index][sock.send(unsent[index][: 1 << 18]) :]
@@ -68,11 +72,11 @@ def exchange(clients: list[Client], streams: list[bytes]) -> tuple[float, list[b
                     answers[index].append(sock.recv(1 << 18))
                     if not answers[index][-1]:
                         raise WrongAnswer(f"the connection closed after {answers[index][-2][-200:]!r}")
-                    if b"\x01112=END\x01" in answers[index][-2][-20:] + answers[index][-1][-200:]:
+                    if END in answers[index][-1] or END in answers[index][-2][-8:] + answers[index][-1][:8]:
                         selector.unregister(sock)
         seconds = perf_counter() - start
     for client in clients:
-        client.sock.settimeout(300)
+        client.sock.settimeout(PATIENCE)
     return seconds, [b"".join(each) for each in answers]
 
 
