@@ -43,19 +43,16 @@ def order(order: Order) -> Json:
         "ranked_price": price(order.ranked) if in_book else None,
         "display_price": price(order.shown_price) if in_book and order.shown else None,
         "display_size": order.shown if in_book else 0,
+        "feed_order_id": order_id_text(order.feed_id) if in_book and order.shown else None,
     }
 
 
 def status(order: Order) -> str:
     if order.leaves:
         return "partly_filled" if order.filled else "open"
-    return (
-        "rejected"
-        if order.stamp == NEVER_ACCEPTED
-        else "filled"
-        if order.filled >= order.ticket.quantity
-        else "cancelled"
-    )
+    if order.stamp == NEVER_ACCEPTED:
+        return "rejected"
+    return "filled" if order.filled >= order.ticket.quantity else "cancelled"
 
 
 def session(account: Account) -> Json:

@@ -107,9 +107,9 @@ def poll_until(subscriber, condition):
 
 
 def displayed(venue, symbol):
-    """The exchange's displayed orders, by OrderID."""
+    """The exchange's displayed orders, by their ids on the feed."""
     return {
-        int(order["order_id"], 36): (
+        int(order["feed_order_id"], 36): (
             "B" if order["side"] == "buy" else "S",
             order["display_size"],
             parse_price(order["display_price"]),

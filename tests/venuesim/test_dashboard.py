@@ -47,7 +47,7 @@ def browser():
     with sync_playwright() as playwright:
         browser = chromium.launch(playwright)
         if browser is None:
-            (pytest.fail if os.environ.get("VENUESIM_NEEDS_BROWSER") else pytest.skip)(chromium.MISSING)
+            (pytest.fail if os.environ.get("NEEDS_BROWSER") else pytest.skip)(chromium.MISSING)
         yield browser
         browser.close()
 

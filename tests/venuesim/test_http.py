@@ -66,7 +66,7 @@ def test_a_book_has_displayed_levels_best_first_and_every_open_order(exchange):
     assert book["asks"] == [{"price": "10.05", "size": 100}]
     assert len(book["orders"]) == 5
     expected = {"order_id": hidden["order_id"], "client_order_id": "DARK", "side": "sell", "leaves": 400}
-    expected |= {"ranked_price": "10.02", "display_price": None, "display_size": 0}
+    expected |= {"ranked_price": "10.02", "display_price": None, "display_size": 0, "feed_order_id": None}
     assert expected.items() <= book["orders"][-1].items()
 
 

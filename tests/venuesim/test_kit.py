@@ -1,5 +1,6 @@
 """The pytest fixture, in a user's own project and process."""
 
+import inspect
 import os
 import re
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 from venuesim.testing import Venue, WaitTimeout
 
 USERS_TESTS = """
+import inspect
 import sys
 
 import pytest
@@ -144,7 +146,7 @@ def test_positions_fees_and_sequence_numbers(exchange):
 
 
 def test_every_route_has_a_method(exchange):
-    source = sys.modules[Venue.__module__].__loader__.get_source(Venue.__module__)
+    source = inspect.getsource(sys.modules[Venue.__module__])
     for path in exchange.call("GET", "/openapi.json")["paths"]:
         last = [part for part in path.split("/") if part and "{" not in part][-1]
         assert last == "healthz" or f"/{last}" in source, path

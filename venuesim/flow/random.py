@@ -106,8 +106,9 @@ class RandomFlow(Flow):
         self._cancel_strays()
         for venue in market.venues:
             bid, ask = market.away_bids.quotes.get(venue), market.away_asks.quotes.get(venue)
-            if bid and ask and (bid.price > ladders[1][0] or ask.price < ladders[-1][0]):
-                self._send_quote(venue, min(bid.price, self._near(1)), max(ask.price, self._near(-1)))
+            high, low = bid.price if bid else 0, ask.price if ask else 2 * MAX_PRICE  # a route may have emptied a side
+            if high > ladders[1][0] or low < ladders[-1][0]:
+                self._send_quote(venue, min(high, self._near(1)), max(low, self._near(-1)))
         for sign in (1, -1):
             touch, contra = self._ladders[sign][0], market.side(-sign)
             if contra.ranked.best is not None and sign * (touch - contra.ranked.best) >= 0:
