@@ -1,6 +1,5 @@
 """The exchange's core alone, without FIX, feed or journal. Each case checks its answer and prints one figure."""
 
-import gc
 import sys
 from collections.abc import Callable
 from datetime import datetime
@@ -18,6 +17,7 @@ from exchange.times import from_datetime
 from exchange.venue import Exchange
 from gateway import tickets
 from gateway.instructions import Instructions
+from venuesim import process
 
 OWNER = Participant("BENCH", "BENCH", "BENC")
 MESSAGES_A_QUOTE = 25
@@ -132,6 +132,6 @@ def auction(count: int, ticks: int) -> float:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(10_000, 2, 2**30)  # as in the server
+    process.prepare()
     cases: list[Callable[..., float]] = [plain, rich, beside_pegs, moving_pegs, auction]
     print(next(case for case in cases if case.__name__ == sys.argv[1])(*map(int, sys.argv[2:])))

@@ -1,6 +1,7 @@
 """FIX on the wire: frames in, frames out. Text is Latin-1, so every byte survives the trip."""
 
 import re
+from collections.abc import Callable
 from typing import Final
 from zlib import adler32
 
@@ -28,11 +29,13 @@ DATA_TAGS: Final = {
     "621": "622",
 }
 
+COMMON_AFTER: Final = 50  # sightings of a layout; making its pattern costs about as much as reading so many
+COMMON_OF_ONE_LENGTH: Final = 16
+
 _SECRETS: Final = frozenset(("91", "96", "554", "925"))
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
-_NOT_DELIMITERS: Final = bytes(range(256)).translate(None, b"=\x01")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -47,11 +50,11 @@ class TooLarge(Exception):
 class Layout:
     """A sequence of tags. Clients send few of them, so what follows from one is worked out once."""
 
-    __slots__ = ("delimiters", "has_secrets", "tags")
+    __slots__ = ("has_secrets", "sightings", "tags")
 
     def __init__(self, tags: tuple[str, ...]) -> None:
         self.tags = tags
-        self.delimiters = b"=\x01" * len(tags)
+        self.sightings = 0
         self.has_secrets = not _SECRETS.isdisjoint(tags)
 
 
@@ -60,7 +63,7 @@ class Message:
 
     __slots__ = ("fields", "kind", "layout", "raw", "values")
 
-    def __init__(self, raw: bytes, layout: Layout, values: list[str]) -> None:
+    def __init__(self, raw: bytes, layout: Layout, values: tuple[str, ...]) -> None:
         self.raw = raw  # without the checksum
         self.layout = layout
         self.values = values
@@ -82,6 +85,8 @@ class Message:
 
 
 _layouts: Final[dict[tuple[str, ...], Layout]] = {}
+# By the number of fields, the common layouts and a pattern for each, which reads a message ten times as fast.
+_common: Final[dict[int, list[tuple[Layout, Callable[[str], re.Match[str] | None]]]]] = {}
 
 
 def trailer(raw: bytes) -> bytes:
@@ -100,20 +105,28 @@ def frame(version: str, text: str) -> bytes:
 def parse(raw: bytes) -> Message:
     """Read a frame that has lost its checksum."""
     text = raw.decode("latin-1")
-    parts = text.replace(SOH, "=").split("=")
-    layout = _layouts.get(tuple(parts[0:-1:2]))
-    if layout is not None and not parts[-1] and raw.translate(None, _NOT_DELIMITERS) == layout.delimiters:
-        return Message(raw, layout, parts[1::2])
+    for layout, read in _common.get(text.count(SOH), ()):
+        if (match := read(text)) is not None:
+            return Message(raw, layout, match.groups())
     tags, values = _split(text)
     layout = _layouts.get(tags) or Layout(tags)
     if len(tags) <= 64 and DATA_TAGS.keys().isdisjoint(tags):
-        if len(_layouts) >= 4096:
-            _layouts.clear()
-        _layouts[tags] = layout
+        _remember(layout)
     return Message(raw, layout, values)
 
 
-def _split(text: str) -> tuple[tuple[str, ...], list[str]]:
+def _remember(layout: Layout) -> None:
+    if len(_layouts) >= 4096:
+        _layouts.clear()
+    _layouts[layout.tags] = layout
+    layout.sightings += 1
+    if layout.sightings % COMMON_AFTER == 0:
+        pattern = re.compile("".join([f"{tag}=([^\x01]*)\x01" for tag in layout.tags]))
+        others = _common.get(len(layout.tags), [])[1 - COMMON_OF_ONE_LENGTH :]
+        _common[len(layout.tags)] = [*others, (layout, pattern.fullmatch)]
+
+
+def _split(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     tags: list[str] = []
     values: list[str] = []
     start = 0
@@ -132,7 +145,7 @@ def _split(text: str) -> tuple[tuple[str, ...], list[str]]:
         start = end + 1
     if tags[:3] != ["8", "9", "35"]:
         raise Garbled("the first three tags must be 8, 9 and 35")
-    return tuple(tags), values
+    return tuple(tags), tuple(values)
 
 
 class Framer:

@@ -13,6 +13,7 @@ from exchange import core
 
 FULL_COLLECTION_SECONDS: Final = 300
 MOST_POSTPONEMENTS: Final = 12
+YOUNG_COLLECTIONS_A_SECOND: Final = 20
 
 
 def is_compiled() -> bool:
@@ -20,8 +21,8 @@ def is_compiled() -> bool:
 
 
 def prepare() -> None:
-    # A full collection looks at every open order, so it never starts on its own: see collect_garbage.
-    gc.set_threshold(10_000, 2, 2**30)
+    # An object is looked at once, while it is young, and after that only by collect_garbage's full collections.
+    gc.set_threshold(10_000, 2**30, 2**30)
     if sys.platform != "win32":
         import resource
 
@@ -67,9 +68,16 @@ async def collect_garbage(messages_in: Callable[[], int]) -> None:
     """Orders form no cycles, but connections do. Collect those in a quiet second, or at the latest each hour."""
     while True:
         for _ in range(MOST_POSTPONEMENTS):
-            await asyncio.sleep(FULL_COLLECTION_SECONDS)
+            await _collect_the_young(FULL_COLLECTION_SECONDS)
             before = messages_in()
-            await asyncio.sleep(1)
+            await _collect_the_young(1)
             if messages_in() - before < 10:
                 break
         gc.collect()
+
+
+async def _collect_the_young(seconds: int) -> None:
+    """By the clock: where each new event replaces an old one, the collector's own count stands while they pile up."""
+    for _ in range(seconds * YOUNG_COLLECTIONS_A_SECOND):
+        await asyncio.sleep(1 / YOUNG_COLLECTIONS_A_SECOND)
+        gc.collect(0)

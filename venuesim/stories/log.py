@@ -1,5 +1,6 @@
 """The latest events, kept as they are. Nothing is put into words until somebody asks."""
 
+from collections import deque
 from typing import Final
 
 from exchange.events import Event, OrderEvent
@@ -14,16 +15,20 @@ Entry = tuple[int, Market, int, list[Event], Nbbo]  # a serial number, the symbo
 
 
 class Shelf:
-    """Holds at least the last `size` events, and at most about twice that."""
+    """Holds the last `size` events, in whole entries. Each new one takes the memory of an old one, still in cache."""
 
     def __init__(self, size: int) -> None:
-        self.newer: list[Entry] = []
-        self.older: list[Entry] = []
-        self.size = size
-        self.room = size
+        self.entries: deque[Entry] = deque()
+        self._room = size
 
-    def turn(self) -> None:
-        self.newer, self.older, self.room = [], self.newer, self.size
+    def add(self, entry: Entry) -> None:
+        entries = self.entries
+        entries.append(entry)
+        room = self._room - len(entry[3])
+        while room + (oldest := len(entries[0][3])) <= 0:
+            entries.popleft()
+            room += oldest
+        self._room = room
 
 
 class StoryLog:
@@ -36,15 +41,12 @@ class StoryLog:
     def keep(self, market: Market, now: int, events: list[Event], nbbo: Nbbo, *, background: bool) -> None:
         if events:
             shelf = self.background if background and not _concerns_a_user(events) else self.users
-            if shelf.room <= 0:
-                shelf.turn()
             self._serial += 1
-            shelf.newer.append((self._serial, market, now, events, nbbo))
-            shelf.room -= len(events)
+            shelf.add((self._serial, market, now, events, nbbo))
 
     def entries(self, market: Market | None = None) -> list[Entry]:
         """Oldest first."""
-        both = self.users.older + self.users.newer + self.background.older + self.background.newer
+        both = self.users.entries + self.background.entries
         return sorted([entry for entry in both if market is None or entry[1] is market], key=_serial)
 
 

@@ -30,7 +30,7 @@ _WAITING: Final = {
 def recent_orders(simulation: Simulation, *, background: bool = False) -> list[Order]:
     """Those that the log saw entered, oldest first."""
     log = simulation.stories
-    entries = log.entries() if background else log.users.older + log.users.newer
+    entries = log.entries() if background else log.users.entries
     return [events[0].order for *_, events, _ in entries if isinstance(events[0], e.Accepted | e.Rejected)]
 
 
