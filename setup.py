@@ -10,12 +10,15 @@ from setuptools.command.build_ext import build_ext
 
 ORDER_PATH = {
     "exchange": [path.stem for path in Path("exchange").glob("*.py") if path.stem != "__init__"],
-    "marketdata": ["pitch", "publisher"],
+    "marketdata": ["channel", "history", "pitch", "publisher"],
     "gateway": [
-        *("accounts", "checks", "codec", "desk", "instructions", "link", "reports", "session", "settings", "style"),
-        *("tickets", "timestamps"),
+        *("accounts", "archive", "checks", "codec", "desk", "instructions", "link", "reports", "server", "session"),
+        *("settings", "style", "tickets", "timestamps", "vigil"),
     ],
-    "venuesim": ["ledger", "machine", "sequencer", "simulation", "storage/keeper", "stories/log"],
+    "venuesim": [
+        *("clock", "ledger", "machine", "sequencer", "simulation"),
+        *("storage/journal", "storage/keeper", "storage/mark", "stories/log"),
+    ],
 }
 
 

@@ -33,7 +33,7 @@ def plain(count: int, symbol: str, seed: int = 1) -> Flow:
         if draw < 0.4 and (victim := _draw(random, numbers, resting)) is not None:
             side, cents, _, size = resting.pop(victim)
             queues[cents].remove(victim)
-            fields: Fields = {11: f"{symbol}{number}", 41: f"{symbol}{victim}", 55: symbol, 54: side, 38: size}
+            fields: Fields = {11: f"{symbol}-{number}", 41: f"{symbol}-{victim}", 55: symbol, 54: side, 38: size}
             flow.messages.append(("F", fields))
             continue
         contra = [cents for cents in range(10_000 + sign, 10_000 + 11 * sign, sign) if queues[cents]]
@@ -49,7 +49,7 @@ def plain(count: int, symbol: str, seed: int = 1) -> Flow:
             resting[number] = [side, cents, size, size]
             queues[cents].append(number)
             numbers.append(number)
-        fields = {11: f"{symbol}{number}", 21: 1, 55: symbol, 54: side, 38: size, 40: 2, 44: dollars(cents), 59: 0}
+        fields = {11: f"{symbol}-{number}", 21: 1, 55: symbol, 54: side, 38: size, 40: 2, 44: dollars(cents), 59: 0}
         flow.messages.append(("D", fields))
     return flow
 
@@ -112,7 +112,7 @@ def rich(count: int, symbol: str, seed: int = 1) -> Flow:
     random, flow = Random(seed), Flow(symbol, reports=count, exact=False)
     sent: list[Fields] = []
     for number in range(count):
-        draw, side, name = random.random(), random.choice((1, 2)), f"{symbol}{number}"
+        draw, side, name = random.random(), random.choice((1, 2)), f"{symbol}-{number}"
         sign = 1 if side == 1 else -1
         if len(sent) > 200 and draw < 0.45:
             old = sent.pop(random.randrange(len(sent)))

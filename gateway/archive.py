@@ -31,19 +31,23 @@ class Archive:
             database = sqlite3.connect("", isolation_level=None)
             database.executescript(f"PRAGMA page_size = 16384; PRAGMA journal_mode = MEMORY; {SCHEMA}")
         self._database = database
-        self._rows: list[tuple[int, int, bytes]] = []
+        self.waiting: list[tuple[int, int, bytes]] = []  # runs that are not yet in the table
         self._gathered = self._total = 0
 
     def add(self, series: int, last: int, frames: bytes) -> None:
-        self._rows.append((series, last, frames))
+        self.waiting.append((series, last, frames))
         self._gathered += len(frames)
         if self._gathered > _GATHERED_BYTES and self._temporary:
             self.write()
 
     def write(self) -> None:
-        rows, self._rows = self._rows, []
+        if not self.waiting:
+            return
+        rows, self.waiting = self.waiting, []
         self._total, self._gathered = self._total + self._gathered, 0
         try:
+            if not (self._temporary or self._database.in_transaction):
+                self._database.execute("BEGIN")
             self._database.executemany("INSERT OR REPLACE INTO sent VALUES (?, ?, ?)", rows)
             if self._temporary and self._total > MAX_TEMPORARY_BYTES:
                 self._forget_the_oldest()
@@ -54,15 +58,13 @@ class Archive:
 
     def run_from(self, series: int, number: int) -> tuple[int, bytes] | None:
         """The first run that has `number` or a later one, with the number of its last message."""
-        if self._rows:
-            self.write()
+        self.write()
         query = "SELECT last, frames FROM sent WHERE series = ? AND last >= ? ORDER BY last LIMIT 1"
         row: tuple[int, bytes] | None = self._database.execute(query, (series, number)).fetchone()
         return row
 
     def runs_with(self, series: int, first: int, text: bytes) -> Iterator[bytes]:
-        if self._rows:
-            self.write()
+        self.write()
         query = "SELECT frames FROM sent WHERE series = ? AND last >= ? AND instr(frames, ?)"
         return (row[0] for row in self._database.execute(query, (series, first, text)))
 

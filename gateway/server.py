@@ -15,6 +15,7 @@ from gateway.codec import Garbled
 from gateway.link import Application, Link
 from gateway.roster import Roster
 from gateway.session import Session
+from gateway.vigil import Vigil
 
 log: Final = logging.getLogger("venuesim.fix")
 
@@ -41,10 +42,11 @@ class FixServer:
         self.logged_on: dict[str, Connection] = {}
         self.active: dict[Connection, None] = {}  # those that took part in this batch
         self.tamper: Tamper | None = None
+        self.vigil = Vigil()
 
     async def listen(self, listener: socket.socket) -> asyncio.Server:
         loop = asyncio.get_running_loop()
-        return await loop.create_server(lambda: Connection(self), sock=listener, backlog=1024)
+        return await loop.create_server(lambda: cast(asyncio.Protocol, Connection(self)), sock=listener, backlog=1024)
 
     def begin(self) -> None:
         self.roster.post.wall_ns = time_ns()
@@ -76,9 +78,13 @@ class FixServer:
                 active[connection] = None
         for connection in active:
             connection.write()
+        if names:
+            self.vigil.answered()
 
 
-class Connection(asyncio.Protocol):
+class Connection:
+    """An asyncio protocol in all but descent, which would keep mypyc from compiling it."""
+
     def __init__(self, server: FixServer) -> None:
         self._server = server
         server.begin()
@@ -110,6 +116,7 @@ class Connection(asyncio.Protocol):
             self._transport.close()
 
     def data_received(self, data: bytes) -> None:
+        self._server.vigil.heard()
         self.link.feed(data)
         if self._reading:
             self._work()

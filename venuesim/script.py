@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from exchange.commands import CommandError
 from exchange.times import NEVER, SECOND, at, eastern, from_datetime
 from venuesim.actions.base import Call
-from venuesim.clock import ClockChange
+from venuesim.actions.clock import ClockChange
 from venuesim.config.model import Config, Scheduled
 from venuesim.errors import UserError, printable
 from venuesim.values import in_words

@@ -18,7 +18,8 @@ from gateway.session import Session
 from marketdata.channel import Channel
 from marketdata.images import Image
 from venuesim.actions.base import Call
-from venuesim.clock import Clock, ClockChange
+from venuesim.actions.clock import ClockChange
+from venuesim.clock import Clock
 from venuesim.config import building
 from venuesim.config.model import Config
 from venuesim.errors import Stopped, UserError

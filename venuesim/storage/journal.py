@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from struct import Struct
 from typing import Final, NamedTuple
 from zlib import crc32
 
@@ -17,6 +18,9 @@ FORMAT: Final = 1
 FILE: Final = "journal.sqlite"
 _APPLICATION_ID: Final = int.from_bytes(b"vsim")
 _CHECKED_UP_TO_BYTES: Final = 128 * 2**20  # beyond it, a check of every page would slow the start
+_SMALL_BYTES: Final = 2048
+_MOST_UNFILED: Final = 500
+_RUN: Final = Struct("<qqI")  # an unfiled run's series, last number and length
 
 _SCHEMA: Final = f"""
 BEGIN;
@@ -24,7 +28,8 @@ CREATE TABLE journal (
     batch INTEGER PRIMARY KEY,
     entries BLOB NOT NULL,
     chain INTEGER NOT NULL,  -- CRC-32 of all the entries so far
-    digest INTEGER NOT NULL  -- CRC-32 of the reports and feed blocks that the batch gave
+    digest INTEGER NOT NULL,  -- CRC-32 of the reports and feed blocks that the batch gave
+    unfiled BLOB  -- the FIX messages that it sent, or NULL if `sent` has all of them so far
 );
 {archive.SCHEMA};
 PRAGMA application_id = {_APPLICATION_ID};
@@ -54,30 +59,31 @@ class Journal:
             folder.mkdir(parents=True, exist_ok=True)
             if not _size(self.path) and (_size(self._log) or any(folder.glob("snapshot-*"))):
                 raise self.damaged("it is missing or empty")  # SQLite would begin afresh, and delete its log
-            self._database = sqlite3.connect(self.path, timeout=0)
+            self._database = sqlite3.connect(self.path, timeout=0, isolation_level=None)
         except (OSError, sqlite3.Error) as error:
             raise UserError(f"cannot open the data directory {folder}: {getattr(error, 'strerror', error)}") from None
+        self.archive = Archive(self._database)
+        self._unfiled = 0  # how many of the archive's waiting runs are in rows of the journal
         try:
             self._open(sync=sync)
             row = self._database.execute("SELECT batch, chain FROM journal ORDER BY batch DESC LIMIT 1").fetchone()
             self.position = Position(*row or (0, 0))
             self._check_the_end()
+            self._find_unfiled()
         except (sqlite3.Error, UserError) as error:
             self._copy_the_log(error)
             self._database.close()
             raise (error if isinstance(error, UserError) else self._explained(error)) from None
-        self.archive = Archive(self._database)
 
     def commit(self, entries: bytes, digest: int) -> None:
         position = Position(self.position.batch + 1, crc32(entries, self.position.chain))
         try:
-            self.archive.write()
+            row = (position.batch, entries, position.chain, digest, self._file_or_pack())
             if self.archive.error is not None:
                 raise self.archive.error
-            self._database.execute(
-                "INSERT INTO journal VALUES (?, ?, ?, ?)", (position.batch, entries, position.chain, digest)
-            )
-            self._database.commit()
+            self._database.execute("INSERT INTO journal VALUES (?, ?, ?, ?, ?)", row)
+            if self._database.in_transaction:
+                self._database.commit()
         except sqlite3.Error as error:
             raise self._explained(error) from None
         self.position = position
@@ -93,7 +99,8 @@ class Journal:
     def batches(self, after: Position) -> Iterator[Batch]:
         number, chain = after
         try:
-            for row in self._database.execute("SELECT * FROM journal WHERE batch > ? ORDER BY batch", (number,)):
+            query = "SELECT batch, entries, chain, digest FROM journal WHERE batch > ? ORDER BY batch"
+            for row in self._database.execute(query, (number,)):
                 number, chain = number + 1, crc32(row[1], chain) if isinstance(row[1], bytes) else -1
                 if (row[0], row[2]) != (number, chain):
                     raise self.damaged(f"batch {number} fails its checksum")
@@ -134,6 +141,32 @@ class Journal:
             verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
             if verdict != "ok":
                 raise self.damaged(verdict.splitlines()[-1])
+
+    def _file_or_pack(self) -> bytes | None:
+        """A small batch's messages go in its own row, since writing one page takes a third as long as writing three."""
+        runs = self.archive.waiting
+        fresh = runs[self._unfiled :]
+        if fresh and len(runs) <= _MOST_UNFILED and not self._database.in_transaction:
+            packed = b"".join([_RUN.pack(series, last, len(frames)) + frames for series, last, frames in fresh])
+            if len(packed) <= _SMALL_BYTES:
+                self._unfiled = len(runs)
+                return packed
+        self.archive.write()
+        self._unfiled = 0
+        return None
+
+    def _find_unfiled(self) -> None:
+        query = """SELECT batch, CAST(unfiled AS BLOB) FROM journal WHERE batch > coalesce(
+            (SELECT batch FROM journal WHERE unfiled IS NULL ORDER BY batch DESC LIMIT 1), 0)"""
+        for batch, packed in self._database.execute(query).fetchall():
+            end = 0
+            while end + _RUN.size <= len(packed):
+                series, last, length = _RUN.unpack_from(packed, end)
+                end += _RUN.size + length
+                self.archive.add(series, last, packed[end - length : end])
+            if end != len(packed):
+                raise self.damaged(f"the messages of batch {batch} are cut short")
+        self._unfiled = len(self.archive.waiting)
 
     def _check_the_end(self) -> None:
         sent = mark.read(self.folder)

@@ -17,7 +17,7 @@ from exchange.commands import CommandError
 from venuesim import views
 from venuesim.actions.base import Action, Call, NotFound
 from venuesim.actions.catalogue import ACTIONS
-from venuesim.clock import ClockChange
+from venuesim.actions.clock import ClockChange
 from venuesim.errors import Stopped, UserError
 from venuesim.sequencer import Sequencer
 from venuesim.values import in_words

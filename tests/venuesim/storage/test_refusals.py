@@ -87,6 +87,7 @@ HARMS = {
     "truncated": (truncate, "is damaged"),
     "emptied": (lambda data: (data / JOURNAL).write_bytes(b""), "is damaged: it is missing or empty"),
     "entry": (sql(f"UPDATE journal SET entries = x'00' WHERE batch = {LAST}"), "fails its checksum"),
+    "messages": (sql(f"UPDATE journal SET unfiled = x'00' WHERE batch = {LAST}"), "are cut short"),
     "batch missing": (sql(f"DELETE FROM journal WHERE batch = {LAST} - 1"), "fails its checksum"),
     "end missing": (sql(f"DELETE FROM journal WHERE batch = {LAST}"), "were sent"),
     "another journal": (sql("UPDATE journal SET chain = 7"), "lacks the batch that snapshot-"),

@@ -77,13 +77,16 @@ def test_the_capture_is_the_whole_feed(day):
     [
         ("UPDATE journal SET digest = 1 WHERE batch = 3", "not identical: at 2026-03-02T10:00:00.*batch 3"),
         ("UPDATE journal SET entries = x'00' WHERE batch = 2", "batch 2 fails its checksum"),
-        ("UPDATE sent SET frames = x'0000'", "a stored message cannot be read"),
+        (
+            "UPDATE journal SET unfiled = NULL; INSERT OR REPLACE INTO sent VALUES (1, 1, x'0000')",
+            "a stored message cannot be read",
+        ),
     ],
 )
 def test_a_difference_or_damage_is_named(day, tmp_path, statement, words):
     data = shutil.copytree(day / "data", tmp_path / "data")
     with closing(sqlite3.connect(data / "journal.sqlite")) as database, database:
-        database.execute(statement)
+        database.executescript(statement)
     with pytest.raises(UserError, match=words):
         replay(data, Exports(fix_logs=tmp_path / "logs"))
 
