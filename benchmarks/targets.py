@@ -2,11 +2,12 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter, sleep
@@ -56,7 +57,7 @@ class Build:
         arguments += ["--data-dir", str(folder / "data")] if journal else []
         start = perf_counter()
         process = subprocess.Popen(
-            self._python("venuesim", *arguments), env=self._environment(), stdout=subprocess.DEVNULL
+            self._python("venuesim", *arguments), env=self._environment(), stdout=subprocess.DEVNULL, process_group=0
         )
         try:
             while not ready.exists():
@@ -65,7 +66,8 @@ class Build:
                 sleep(0.005)
             yield Running(process, json.loads(ready.read_text()), perf_counter() - start)
         finally:
-            process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)  # with the writer of any snapshot
             process.wait()
 
     def core(self, *arguments: object) -> float:

@@ -61,6 +61,7 @@ class Link:
 
     def work(self, budget: int) -> bool:
         """Handle up to `budget` messages, and say whether more may be waiting."""
+        heard = False
         for _ in range(budget):
             if self.closing:
                 return False
@@ -81,8 +82,16 @@ class Link:
             self._post.messages_in += 1
             if session is None:
                 self._log_on(message)
+                continue
+            if not heard:
+                heard, self._heard_ns, self._testing = True, self._post.wall_ns, False
+                self._post.touched[session.name] = session
+            session.note(message)
+            if self._is_routine(session, message):
+                session.next_in += 1
+                self._application.received(session, message)
             else:
-                self._receive(session, message)
+                self._examine(session, message)
         return True
 
     def tick(self) -> None:
@@ -187,15 +196,8 @@ class Link:
         else:
             session.next_in += 1
 
-    def _receive(self, session: Session, message: Message) -> None:
+    def _examine(self, session: Session, message: Message) -> None:
         fields, kind = message.fields, message.kind
-        self._heard_ns, self._testing = self._post.wall_ns, False
-        self._post.touched[session.name] = session
-        session.note(message)
-        if self._is_routine(session, message):
-            session.next_in += 1
-            self._application.received(session, message)
-            return
         number = sequence_number(fields)
         if kind in dialect.ADMIN:
             self._application.noted(session, message)

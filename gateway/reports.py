@@ -66,11 +66,12 @@ class Reporter:
             account.open[client_id] = event.order
         elif isinstance(event, Cancelled):
             account.open.pop(client_id, None)
-            self.ended.put((account.name, client_id), (event.order, CANCELLED))
+            ending = (event.order, CANCELLED)
+            self.ended.put((account.name, client_id), ending)
             if event.request is not None:
                 if event.request.client_id in account.open:
                     self._release(account, event.request.client_id, event.order)
-                self.ended.put((account.name, event.request.client_id), (event.order, CANCELLED))
+                self.ended.put((account.name, event.request.client_id), ending)
         elif isinstance(event, Filled):
             account.book_fill(event.ticket.symbol, event.order.sign * event.size, event.price, event.fee)
             if not event.leaves:

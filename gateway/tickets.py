@@ -22,9 +22,10 @@ def read_order(fields: dict[str, str], instructions: Instructions, symbol: str, 
         raise invalid("OrderQty (38) is missing")
     limit: int | None = None
     if "44" in fields:
-        limit = None if order_type in "135" else _price(fields)
-        if limit == 0 and order_type == "P":
-            limit = None  # how engines that always send 44 say "no cap"
+        if order_type not in "135" and (order_type != "P" or _price(fields)):  # a peg's 44=0 means no cap
+            if fields["44"] not in _prices:
+                _price(fields)
+            limit = _prices.get(fields["44"])  # the shared object: compiled, _price would return a copy
     elif order_type in AS_MARKET:
         raise invalid("Price (44) is missing from a limit order")
     side = _side(fields["54"])

@@ -13,7 +13,6 @@ from exchange import core
 
 FULL_COLLECTION_SECONDS: Final = 300
 MOST_POSTPONEMENTS: Final = 12
-YOUNG_COLLECTIONS_A_SECOND: Final = 20
 
 
 def is_compiled() -> bool:
@@ -21,7 +20,7 @@ def is_compiled() -> bool:
 
 
 def prepare() -> None:
-    # An object is looked at once, while it is young, and after that only by collect_garbage's full collections.
+    # An object is looked at once, while it is young. A full collection takes in every open order: see collect_garbage.
     gc.set_threshold(10_000, 2**30, 2**30)
     if sys.platform != "win32":
         import resource
@@ -68,16 +67,9 @@ async def collect_garbage(messages_in: Callable[[], int]) -> None:
     """Orders form no cycles, but connections do. Collect those in a quiet second, or at the latest each hour."""
     while True:
         for _ in range(MOST_POSTPONEMENTS):
-            await _collect_the_young(FULL_COLLECTION_SECONDS)
+            await asyncio.sleep(FULL_COLLECTION_SECONDS)
             before = messages_in()
-            await _collect_the_young(1)
+            await asyncio.sleep(1)
             if messages_in() - before < 10:
                 break
         gc.collect()
-
-
-async def _collect_the_young(seconds: int) -> None:
-    """By the clock: where each new event replaces an old one, the collector's own count stands while they pile up."""
-    for _ in range(seconds * YOUNG_COLLECTIONS_A_SECOND):
-        await asyncio.sleep(1 / YOUNG_COLLECTIONS_A_SECOND)
-        gc.collect(0)

@@ -4,6 +4,7 @@ Work comes in batches: all that has arrived is run and committed, and then each 
 """
 
 import asyncio
+import gc
 import logging
 from collections.abc import Callable
 from time import time_ns
@@ -34,6 +35,7 @@ log: Final = logging.getLogger("venuesim")
 
 TICK_SECONDS: Final = 0.1
 STEPS_A_TURN: Final = 500  # timers and steps of the background flow
+COMMANDS_A_COLLECTION: Final = 100  # young objects are cheap to look at while they are still in the cache
 
 
 class Sequencer:
@@ -56,6 +58,7 @@ class Sequencer:
         self._in_batch, self._stopped = True, False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
+        self._collected_at = 0
         self.post.wall_ns = time_ns()
         if self._keeper is not None:
             self._keeper.add_json(entries.CONFIG, settings.dumped(config))
@@ -103,6 +106,9 @@ class Sequencer:
         self._set_alarm()
         if simulation.script.for_the_sequencer:
             self._run_errands(simulation)
+        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
+            self._collected_at = simulation.commands
+            gc.collect(0)
 
     def logged_on(self, session: Session) -> None:
         self._record(entries.LOGON, (session.version + session.name).encode())
@@ -162,6 +168,7 @@ class Sequencer:
         self._close()
         for callback in self.on_reset:
             callback()
+        self._loop.call_soon(gc.collect)  # the old simulation refers to itself
 
     def image(self, number: int) -> Image:
         self.flush()

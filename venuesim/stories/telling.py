@@ -30,8 +30,8 @@ _WAITING: Final = {
 def recent_orders(simulation: Simulation, *, background: bool = False) -> list[Order]:
     """Those that the log saw entered, oldest first."""
     log = simulation.stories
-    entries = log.entries() if background else log.users.entries
-    return [events[0].order for *_, events, _ in entries if isinstance(events[0], e.Accepted | e.Rejected)]
+    pages, entered = log.pages() if background else log.users.pages, (e.Accepted, e.Rejected)
+    return [event.order for page in pages for event in page.events if isinstance(event, entered)]
 
 
 def story(simulation: Simulation, name: str, session: str | None) -> Json:
@@ -64,8 +64,8 @@ def _find(simulation: Simulation, name: str, session: str | None) -> Order | Non
     order = exchange.order(order_id or 0)
     if order is not None:
         return order
-    for *_, events, _ in reversed(simulation.stories.entries()):
-        for event in events:
+    for page in reversed(simulation.stories.pages()):
+        for event in reversed(page.events):
             if isinstance(event, e.Report) and session in (None, event.ticket.owner.name):
                 request = event.request if isinstance(event, e.Cancelled | e.Answer) else None
                 if event.order.id == order_id or name in (event.ticket.client_id, request and request.client_id):
@@ -82,8 +82,9 @@ def _lines(simulation: Simulation, market: Market, order: Order) -> tuple[list[J
     fills: list[Json] = []
     ranked: int | None = None  # while it rests
     missed = 0
-    for _, _, now, events, nbbo in simulation.stories.entries(market):
-        for event in events:
+    for page in simulation.stories.pages(market):
+        now, nbbo = page.now, page.nbbo
+        for event in page.events:
             if isinstance(event, e.NbboChanged):
                 nbbo = (event.bid, event.ask)
             elif isinstance(event, e.OrderEvent) and event.order is order:
@@ -91,27 +92,20 @@ def _lines(simulation: Simulation, market: Market, order: Order) -> tuple[list[J
                 missed, ranked = 0, _rank_after(event, ranked)
                 if isinstance(event, e.Filled):
                     fills.append(views.fill(event))
-            elif isinstance(event, e.Filled) and (event.liquidity, event.order.sign, event.price) == (
-                "A",
-                order.sign,
-                ranked,
-            ):
+            elif isinstance(event, e.Filled) and event.price == ranked and _added_beside(event, order):
                 if missed:
                     lines.pop()  # one line for a run of them
                 missed += event.size
-                lines.append(
-                    _line(
-                        now,
-                        "waited",
-                        f"{missed} traded at {format_price(event.price)} with orders ahead of it",
-                        nbbo,
-                        "11.12",
-                    )
-                )
+                told = f"{missed} traded at {format_price(event.price)} with orders ahead of it"
+                lines.append(_line(now, "waited", told, nbbo, "11.12"))
             elif isinstance(event, e.StatusChanged) and ranked is not None:
                 lines.append(_line(now, "market", event.reason.words, nbbo, event.reason.rule))
                 missed = 0
     return lines, fills, bool(lines) and lines[0]["event"] in ("accepted", "rejected")
+
+
+def _added_beside(fill: e.Filled, order: Order) -> bool:
+    return fill.liquidity == e.ADDED and fill.order.sign == order.sign
 
 
 def _rank_after(event: e.OrderEvent, ranked: int | None) -> int | None:
