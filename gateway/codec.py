@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from sys import intern
 from typing import Final
 from zlib import adler32
 
@@ -33,7 +34,7 @@ COMMON_AFTER: Final = 50  # sightings of a layout; making its pattern costs abou
 COMMON_OF_ONE_LENGTH: Final = 16
 
 _SECRETS: Final = frozenset(("91", "96", "554", "925"))
-_HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01")
+_match_head: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01").match
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
@@ -50,10 +51,11 @@ class TooLarge(Exception):
 class Layout:
     """A sequence of tags. Clients send few of them, so what follows from one is worked out once."""
 
-    __slots__ = ("has_secrets", "sightings", "tags")
+    __slots__ = ("blank", "has_secrets", "sightings", "tags")
 
     def __init__(self, tags: tuple[str, ...]) -> None:
-        self.tags = tags
+        self.tags = tuple([intern(tag) for tag in tags])  # so that a look-up finds its tag by identity
+        self.blank: dict[str, str] = dict.fromkeys(self.tags, "")  # a copy fills faster than a dict that must grow
         self.sightings = 0
         self.has_secrets = not _SECRETS.isdisjoint(tags)
 
@@ -67,7 +69,9 @@ class Message:
         self.raw = raw  # without the checksum
         self.layout = layout
         self.values = values
-        self.fields: dict[str, str] = dict(zip(layout.tags, values))  # noqa: B905 - strict= is slow
+        self.fields = fields = layout.blank.copy()
+        for tag, value in zip(layout.tags, values):  # noqa: B905 - strict= is slow
+            fields[tag] = value
         self.kind = values[2]
 
     def without_secrets(self) -> bytes:
@@ -91,9 +95,8 @@ _common: Final[dict[int, list[tuple[Layout, Callable[[str], re.Match[str] | None
 
 def trailer(raw: bytes) -> bytes:
     # Adler-32's low half is the byte sum for as long as that stays under 65,521.
-    if len(raw) <= 256 or (len(raw) <= 515 and raw.isascii()):
-        return _TRAILERS[adler32(raw, 0) & 255]
-    return _TRAILERS[sum(raw) & 255]
+    total: int = adler32(raw, 0) if len(raw) <= 256 or (len(raw) <= 515 and raw.isascii()) else sum(raw)
+    return _TRAILERS[total & 255]
 
 
 def frame(version: str, text: str) -> bytes:
@@ -166,7 +169,7 @@ class Framer:
         if self._skipping and not self._skip():
             return None
         buffer, start = self._buffer, self._at
-        head = _HEAD.match(buffer, start)
+        head = _match_head(buffer, start)
         if head is None:
             if start == len(buffer) or _PART_OF_A_HEAD.match(buffer, start):
                 return None

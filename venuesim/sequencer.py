@@ -33,6 +33,7 @@ from venuesim.storage.keeper import Keeper
 
 log: Final = logging.getLogger("venuesim")
 
+MARKET_DATA: Final = subscriptions.KINDS
 TICK_SECONDS: Final = 0.1
 STEPS_A_TURN: Final = 500  # timers and steps of the background flow
 COMMANDS_A_COLLECTION: Final = 100  # young objects are cheap to look at while they are still in the cache
@@ -86,6 +87,9 @@ class Sequencer:
         if not self._in_batch or self._stopped:
             return
         simulation = self.machine.simulation
+        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
+            self._collected_at = simulation.commands
+            gc.collect(0)
         if simulation.hub.watchers:
             simulation.hub.publish()
         self._network.attend(simulation.faults)
@@ -106,16 +110,13 @@ class Sequencer:
         self._set_alarm()
         if simulation.script.for_the_sequencer:
             self._run_errands(simulation)
-        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
-            self._collected_at = simulation.commands
-            gc.collect(0)
 
     def logged_on(self, session: Session) -> None:
         self._record(entries.LOGON, (session.version + session.name).encode())
         self.simulation.desk.admit(session)
 
     def received(self, session: Session, message: Message) -> None:
-        if message.kind in subscriptions.KINDS:
+        if message.kind in MARKET_DATA:
             self.noted(session, message)
             self.simulation.subscriptions.handle(session, message, self.simulation.now)
             return
