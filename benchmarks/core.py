@@ -89,14 +89,14 @@ def rich() -> float:
 
 def _lay_pegs(exchange: Exchange, count: int) -> None:
     market, terms = exchange.market("S"), Terms(peg=Peg.PRIMARY, peg_offset=-20 * CENT)
-    exchange.apply(market, AwayQuote("S", "NYSE", 9980 * CENT, 100, 10_020 * CENT, 100), 0)
+    exchange.apply(market, NewOrder("S", OWNER, "", Side.BUY, 900_000, 9999 * CENT), 0)
     for _ in range(count):
         exchange.apply(market, NewOrder("S", OWNER, "", Side.BUY, 100, None, terms), 0)
 
 
 def beside_pegs(count: int) -> float:
-    """The plain flow while pegs rest in the same book. They move whenever it moves the NBB."""
-    return _rate([flows.plain(100_000, "S")], lambda exchange: _lay_pegs(exchange, count))
+    """The plain flow while pegs rest in the same book. A large bid holds the NBB, and so the pegs, still."""
+    return _rate([flows.plain(50_000, "S")], lambda exchange: _lay_pegs(exchange, count))
 
 
 def moving_pegs(count: int) -> float:
@@ -105,7 +105,7 @@ def moving_pegs(count: int) -> float:
     _lay_pegs(exchange, count)
     start = perf_counter()
     for step in range(1, 11):
-        events = exchange.apply(exchange.market("S"), AwayQuote("S", "NYSE", (9980 + step) * CENT, 100, None, 0), 0)
+        events = exchange.apply(exchange.market("S"), AwayQuote("S", "NYSE", (9999 + step) * CENT, 100, None, 0), 0)
         if sum(isinstance(event, Posted) for event in events) != count:
             raise WrongAnswer("not every peg moved")
     return (perf_counter() - start) / 10

@@ -108,9 +108,12 @@ class BookSide:
             if not self.pegged[price]:
                 del self.pegged[price]
 
-    def best_shown_without(self, sizes: dict[int, int], at_least: int = 1) -> int | None:
+    def best_shown_without(self, sizes: dict[int, int], *, round_lot: bool = False) -> int | None:
         """The best shown price if these sizes, by price, were not there."""
-        for price in self.shown if at_least < ROUND_LOT else self.round_lots:
+        ladder, at_least = (self.round_lots, ROUND_LOT) if round_lot else (self.shown, 1)
+        if ladder.best is None or ladder.best not in sizes:
+            return ladder.best
+        for price in ladder:
             if self.depth[price] - sizes.get(price, 0) >= at_least:
                 return price
         return None

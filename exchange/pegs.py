@@ -7,11 +7,13 @@ from exchange.market import Market
 from exchange.orders import Order
 from exchange.prices import DOLLAR, MAX_PRICE, MIN_PRICE, capped, crosses, tick_behind, to_tick
 from exchange.reasons import Reason
-from exchange.terms import MIDPOINT, ROUND_LOT, Peg
+from exchange.terms import MIDPOINT, Peg
 
 # A market maker peg is reset when it has drifted this far, in thousandths of the reference.
 FURTHER: Final = 15
 CLOSER: Final = 40
+
+_MARKET: Final = Peg.MARKET  # an enum's members are slow to look up
 
 
 def price(market: Market, order: Order) -> int | Reason:
@@ -24,16 +26,28 @@ def price(market: Market, order: Order) -> int | Reason:
     if terms.displayed:
         reference = best_without_pegs(market, sign)
     else:
-        reference = market.national_best(-sign if terms.peg is Peg.MARKET else sign)
+        reference = market.national_best(-sign if terms.peg is _MARKET else sign)
     if reference is None:
         return reasons.NO_PEG_PRICE
     return _if_valid(capped(to_tick(reference + terms.peg_offset, sign), order.ticket.limit, sign))
 
 
+def following(market: Market, *, bid: bool, offer: bool) -> list[int]:
+    """The pegs that are priced from these sides of the NBBO. A displayed one reads `best_without_pegs` instead."""
+    found = []
+    for order_id in market.pegs:
+        order = market.orders[order_id]
+        terms = order.terms
+        reads_the_bid = (order.sign > 0) != (terms.peg is _MARKET)
+        if terms.priority_class == MIDPOINT or (not terms.displayed and (bid if reads_the_bid else offer)):
+            found.append(order_id)
+    return found
+
+
 def best_without_pegs(market: Market, sign: int) -> int | None:
     """What a displayed peg reads, so that it never holds itself up."""
     side, away = market.side(sign), market.away(sign).best
-    here = side.best_shown_without(side.pegged, ROUND_LOT)
+    here = side.best_shown_without(side.pegged, round_lot=True)
     return away if here is None else capped(here, away, -sign)
 
 

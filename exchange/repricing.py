@@ -88,9 +88,14 @@ def _affected(market: Market) -> list[Order]:
     away_bid, away_ask, bids, asks = market.away_bids.best, market.away_asks.best, market.bids, market.asks
     ids: list[int] = []
     quotes = (market.nbb, market.nbo, away_bid, away_ask, market.lower, market.upper, market.restricted, market.wide)
+    before = market.last_inputs[0]
     if _changed(market, 0, quotes) or market.limits_changed:
+        if market.limits_changed or market.restricted or before[2:] != quotes[2:]:
+            ids += market.pegs
+        else:
+            ids += pegs.following(market, bid=before[0] != market.nbb, offer=before[1] != market.nbo)
         market.limits_changed = False
-        ids += [*market.pegs, *market.held, *market.swept_shorts]
+        ids += [*market.held, *market.swept_shorts]
         for order in _overtaken(market):
             found[order.id] = order
     if market.held and _changed(market, 1, (bids.ranked.best, asks.ranked.best, bids.shown.best, asks.shown.best)):

@@ -87,8 +87,9 @@ def _waiting(market: Market, movers: Movers) -> list[Order]:
         for sign in (1, -1):
             contra = market.side(-sign).ranked.best
             if contra is not None:
-                found.update({order.id: order for order in market.discretionary.up_to(sign, -sign * contra)})
-    return sorted(found.values(), key=by_time)
+                for order in market.discretionary.up_to(sign, -sign * contra):
+                    found[order.id] = order
+    return sorted(found.values(), key=by_time) if found else []
 
 
 def _turn(market: Market, order: Order, move: Move | None, gives_way_to: set[int] | None, *, repriced: bool) -> bool:
