@@ -22,7 +22,7 @@ test: .venv/installed-dev
 
 test-compiled: .venv/installed-dev build/compiled
 	COMPILED_BUILD=$(CURDIR)/build/compiled PYTHONPATH=$(CURDIR)/build/compiled \
-		$(BIN)/pytest -n auto -o pythonpath="build/compiled ." $(ARGS)
+		$(BIN)/pytest -n auto -o pythonpath="build/compiled . examples" $(ARGS)
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.soak orders --commands $(COMMANDS) --seed $(SEED) --jobs 2

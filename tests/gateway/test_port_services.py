@@ -1,5 +1,6 @@
 """Port attributes that act on orders, drop copies, mass cancel and busts."""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -36,8 +37,8 @@ def exchange(serve):
 
 def test_every_attribute_can_be_configured_and_is_documented():
     manual = (CERTIFICATION.parents[1] / "docs" / "fix.md").read_text()
-    assert set(PortAttributes.model_fields) == set(vars(Attributes()))
-    assert [name for name in vars(Attributes()) if f"`{name}`" not in manual] == []
+    assert set(PortAttributes.model_fields) == set(asdict(Attributes()))
+    assert [name for name in asdict(Attributes()) if f"`{name}`" not in manual] == []
 
 
 @pytest.mark.parametrize("leave", ["close", "logout"])
