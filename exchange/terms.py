@@ -13,8 +13,7 @@ HIDDEN: Final = 2
 PEGGED: Final = 3
 MIDPOINT: Final = 4
 RESERVE: Final = 5
-DISCRETION: Final = 6
-SUPPLEMENTAL: Final = 7
+SUPPLEMENTAL: Final = 7  # the sixth, discretion, has an index and no queue
 
 
 class Side(StrEnum):

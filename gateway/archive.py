@@ -1,6 +1,6 @@
 """The resend store: every message sent, in runs of consecutive numbers.
 
-It commits nothing itself, so that its rows join the transaction of whoever owns the database.
+In a data directory it begins a transaction and never commits it: the journal's next batch does.
 """
 
 import logging
@@ -59,6 +59,8 @@ class Archive:
     def run_from(self, series: int, number: int) -> tuple[int, bytes] | None:
         """The first run that has `number` or a later one, with the number of its last message."""
         self.write()
+        if self.error is not None and not self._temporary:
+            raise self.error  # or the runs that were not written would be skipped with a gap fill
         query = "SELECT last, frames FROM sent WHERE series = ? AND last >= ? ORDER BY last LIMIT 1"
         row: tuple[int, bytes] | None = self._database.execute(query, (series, number)).fetchone()
         return row

@@ -37,6 +37,7 @@ _SECRETS: Final = frozenset(("91", "96", "554", "925"))
 _match_head: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01").match
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_INTERNED: Final = {str(tag): intern(str(tag)) for tag in range(1000)}  # so that a look-up finds its tag by identity
 _TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -54,7 +55,7 @@ class Layout:
     __slots__ = ("blank", "has_secrets", "sightings", "tags")
 
     def __init__(self, tags: tuple[str, ...]) -> None:
-        self.tags = tuple([intern(tag) for tag in tags])  # so that a look-up finds its tag by identity
+        self.tags = tuple([_INTERNED.get(tag, tag) for tag in tags])
         self.blank: dict[str, str] = dict.fromkeys(self.tags, "")  # a copy fills faster than a dict that must grow
         self.sightings = 0
         self.has_secrets = not _SECRETS.isdisjoint(tags)
@@ -124,7 +125,7 @@ def _remember(layout: Layout) -> None:
     _layouts[layout.tags] = layout
     layout.sightings += 1
     if layout.sightings % COMMON_AFTER == 0:
-        pattern = re.compile("".join([f"{tag}=([^\x01]*)\x01" for tag in layout.tags]))
+        pattern = re.compile("".join([f"{tag}=([^\x01]*+)\x01" for tag in layout.tags]))
         others = _common.get(len(layout.tags), [])[1 - COMMON_OF_ONE_LENGTH :]
         _common[len(layout.tags)] = [*others, (layout, pattern.fullmatch)]
 

@@ -1,5 +1,6 @@
 """The sessions, and who may log on to one."""
 
+import logging
 import re
 from collections import deque
 from hmac import compare_digest
@@ -13,6 +14,9 @@ from gateway.session import Post, Session
 from gateway.settings import Settings
 from gateway.timestamps import parse_timestamp
 
+log: Final = logging.getLogger("venuesim.fix")
+
+LOGGED_REFUSALS: Final = 1000
 MAX_CLOCK_SKEW: Final = 120 * SECOND
 COMP_ID: Final = re.compile(r"[!-~]{1,64}")
 
@@ -30,6 +34,7 @@ class Roster:
         self.sessions: dict[str, Session] = {}
         self.refusals: deque[Refusal] = deque(maxlen=100)
         self.refusal_count = 0
+        self._lines_left = LOGGED_REFUSALS
 
     def session(self, name: str, version: str) -> Session:
         session = self.sessions.get(name)
@@ -47,6 +52,10 @@ class Roster:
         self.refusals.clear()
 
     def record_refusal(self, sender: str, words: str) -> None:
+        is_news = not self.refusals or (self.refusals[-1].sender, self.refusals[-1].words) != (sender, words)
+        if is_news and self._lines_left:
+            self._lines_left -= 1
+            log.info("refused a logon by %a: %a", sender, words[:300])
         self.refusals.append(Refusal(self.post.wall_ns, sender, words))
         self.refusal_count += 1
 

@@ -23,9 +23,7 @@ def read_order(fields: dict[str, str], instructions: Instructions, symbol: str, 
     limit: int | None = None
     if "44" in fields:
         if order_type not in "135" and (order_type != "P" or _price(fields)):  # a peg's 44=0 means no cap
-            if fields["44"] not in _prices:
-                _price(fields)
-            limit = _prices.get(fields["44"])  # the shared object: compiled, _price would return a copy
+            limit = _price(fields)
     elif order_type in AS_MARKET:
         raise invalid("Price (44) is missing from a limit order")
     side = _side(fields["54"])
@@ -84,13 +82,14 @@ def _side(code: str) -> Side:
     return side
 
 
-def _price(fields: dict[str, str]) -> int:
-    price = _prices.get(fields["44"])
-    if price is None:
+def _price(fields: dict[str, str]) -> int | None:
+    """Never None. Typed as a plain int, it would be copied for each order once compiled."""
+    text = fields["44"]
+    if text not in _prices:
         if len(_prices) >= 50_000:
             _prices.clear()
-        price = _prices[fields["44"]] = dollars(fields, "44")
-    return price
+        _prices[text] = dollars(fields, "44")
+    return _prices.get(text)
 
 
 def _size(fields: dict[str, str]) -> int:

@@ -5,6 +5,7 @@ import os
 from time import monotonic_ns
 from typing import Final
 
+CORES: Final = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 AWAKE_NS: Final = 200_000
 QUICK_NS: Final = 500_000  # from an answer to the next request
 
@@ -12,8 +13,7 @@ QUICK_NS: Final = 500_000  # from an answer to the next request
 class Vigil:
     """Waking a sleeping process takes longer than handling an order. A slower client costs no processor time."""
 
-    def __init__(self) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def __init__(self, cores: int = CORES) -> None:
         self._quick_ns = QUICK_NS if cores > 1 else 0  # on one core it would only keep the client waiting
         self._answered_ns = 0
         self._expecting = self._awake = False
@@ -24,12 +24,12 @@ class Vigil:
     def answered(self) -> None:
         self._answered_ns = monotonic_ns()
         if self._expecting and not self._awake:
-            self._awake, self._loop = True, asyncio.get_running_loop()
-            self._loop.call_soon(self._keep)
+            self._awake = True
+            asyncio.get_running_loop().call_soon(self._keep)
 
     def _keep(self) -> None:
         """While a callback is ready, the loop looks at its sockets without waiting."""
         if monotonic_ns() - self._answered_ns < AWAKE_NS:
-            self._loop.call_soon(self._keep)
+            asyncio.get_running_loop().call_soon(self._keep)
         else:
             self._expecting = self._awake = False

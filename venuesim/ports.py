@@ -22,6 +22,7 @@ class UnitPorts(NamedTuple):
 class Ports:
     def __init__(self, config: Config, stack: ExitStack, *, free: bool) -> None:
         self._config, self._stack, self._free = config, stack, free
+        self._keys: dict[int, str] = {}  # by TCP port
         feed = config.feed
         self.fix = self._listen("fix.port", config.fix.port)
         self.http = self._listen("http.port", config.http.port)
@@ -41,6 +42,10 @@ class Ports:
 
     def _listen(self, key: str, port: int) -> socket.socket:
         host, port = self._config.host, 0 if self._free else port
+        if port in self._keys:
+            raise UserError(f"{self._keys[port]} and {key} both give port {port}: change one")
+        if port:
+            self._keys[port] = key
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             listener = socket.create_server((host, port), family=family, backlog=1024)

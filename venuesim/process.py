@@ -41,6 +41,13 @@ def loading() -> Iterator[None]:
         gc.enable()
 
 
+def collect_after_reset(*, large: bool) -> None:
+    """A simulation refers to itself, and the first is frozen. Thawing slows every later reset, so it must pay."""
+    if large:
+        gc.unfreeze()
+    gc.collect()
+
+
 def on_signals(stop: Callable[[], None]) -> None:
     loop = asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):

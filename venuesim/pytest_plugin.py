@@ -4,7 +4,7 @@ import os
 from collections.abc import Generator, Iterator
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -44,14 +44,10 @@ def venue(request: pytest.FixtureRequest, _venuesim_pool: "Pool") -> Iterator["V
     from venuesim.testing.pool import turn_at
 
     url = request.config.getoption("--venuesim-url") or os.environ.get("VENUESIM_URL")
-    marker = request.node.get_closest_marker("venuesim")
-    if url and marker is not None:
+    markers = list(request.node.iter_markers("venuesim"))
+    if url and markers:
         pytest.skip("it has its own venuesim configuration, which a running exchange cannot take")
-    keys = dict(marker.kwargs) if marker else {}
-    config = keys.pop("config", marker.args[0] if marker and marker.args else request.config.getini("venuesim_config"))
-    if isinstance(config, Path) or (config.endswith(".toml") and "=" not in config):
-        beside = request.path.parent / config
-        config = beside if marker is not None and beside.exists() else request.config.rootpath / config
+    config, keys = _configuration(request, markers)
     with turn_at(url) if url else nullcontext():
         try:
             running = Venue(url) if url else _venuesim_pool.venue(config, keys)
@@ -61,6 +57,30 @@ def venue(request: pytest.FixtureRequest, _venuesim_pool: "Pool") -> Iterator["V
         request.node.stash[_VENUE] = running
         yield running
         running.close()
+
+
+def _configuration(request: pytest.FixtureRequest, markers: list[pytest.Mark]) -> tuple[str | Path, dict[str, Any]]:
+    """A test's marker is laid over its class's, and that over its module's."""
+    from venuesim.testing.process import is_a_path
+
+    config, folder, keys = request.config.getini("venuesim_config"), request.config.rootpath, dict[str, Any]()
+    for marker in reversed(markers):
+        given = dict(marker.kwargs)
+        own = given.pop("config", marker.args[0] if marker.args else None)
+        if isinstance(own, dict):
+            given = own | given
+        elif own is not None:
+            config, folder = own, request.path.parent
+        keys = _laid_over(keys, given)
+    if is_a_path(config):
+        config = folder / config if (folder / config).exists() else request.config.rootpath / config
+    return config, keys
+
+
+def _laid_over(under: Any, over: Any) -> Any:
+    if isinstance(under, dict) and isinstance(over, dict):
+        return under | {key: _laid_over(under.get(key), value) for key, value in over.items()}
+    return over
 
 
 @pytest.hookimpl(wrapper=True)

@@ -18,6 +18,7 @@ from gateway.server import FixServer
 from gateway.session import Session
 from marketdata.channel import Channel
 from marketdata.images import Image
+from venuesim import process
 from venuesim.actions.base import Call
 from venuesim.actions.clock import ClockChange
 from venuesim.clock import Clock
@@ -37,6 +38,7 @@ MARKET_DATA: Final = subscriptions.KINDS
 TICK_SECONDS: Final = 0.1
 STEPS_A_TURN: Final = 500  # timers and steps of the background flow
 COMMANDS_A_COLLECTION: Final = 100  # young objects are cheap to look at while they are still in the cache
+LARGE_COMMANDS: Final = 100_000
 
 
 class Sequencer:
@@ -59,7 +61,7 @@ class Sequencer:
         self._in_batch, self._stopped = True, False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
-        self._collected_at = 0
+        self._collected_at = recovered[0].simulation.commands if recovered else 0
         self.post.wall_ns = time_ns()
         if self._keeper is not None:
             self._keeper.add_json(entries.CONFIG, settings.dumped(config))
@@ -164,12 +166,12 @@ class Sequencer:
         self._open()
         self.fix.end_all("the exchange was reset")
         self._close()
-        self._in_batch = True
+        self._in_batch, large = True, self.simulation.commands > LARGE_COMMANDS
         self._start()
         self._close()
         for callback in self.on_reset:
             callback()
-        self._loop.call_soon(gc.collect)  # the old simulation refers to itself
+        self._loop.call_soon(lambda: process.collect_after_reset(large=large))
 
     def image(self, number: int) -> Image:
         self.flush()

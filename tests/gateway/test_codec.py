@@ -113,9 +113,17 @@ def test_a_message_with_hundreds_of_fields_keeps_every_repeat_in_order():
 
 
 def test_a_value_with_equals_signs_is_not_mistaken_for_a_layout_seen_before():
-    codec.messages(wire("FIX.4.2", [(35, "D"), (58, "x"), (11, "A")]))
+    codec.messages(wire("FIX.4.2", [(35, "D"), (58, "x"), (11, "A")]) * codec.COMMON_AFTER)
     [message] = codec.messages(wire("FIX.4.2", [(35, "D"), (58, "x=11=A")]))
     assert message.pairs()[2:] == [("35", "D"), ("58", "x=11=A")]
+
+
+@pytest.mark.parametrize("value", ["x", "a=b", "two\nlines", "\xff"])
+def test_a_layout_is_read_the_same_before_and_after_it_becomes_common(value):
+    fields = [(35, "D"), (58, value), (9000 + len(value), "A"), (58, "again")]
+    found = codec.messages(wire("FIX.4.2", fields) * 2 * codec.COMMON_AFTER)
+    assert all(each.pairs()[2:] == [(str(tag), given) for tag, given in fields] for each in found)
+    assert found[0].fields == found[-1].fields and found[-1].fields["58"] == "again"
 
 
 @pytest.mark.parametrize("length", [b"05", b"0005", b"0000000005"])

@@ -212,3 +212,28 @@ def test_a_variable_that_is_no_key_at_all_is_only_warned_about(monkeypatch, capl
     monkeypatch.setenv("VENUESIM_FIX_PORT", "9001")
     assert load().fix.port == 9878
     assert "VENUESIM_FIX_PORT is not a configuration key" in caplog.text
+
+
+@pytest.mark.parametrize(("text", "symbol", "count"), [("", "MSFT", 5), ('symbols = ["A", "B"]', "B", 2)])
+def test_the_environment_changes_one_key_of_a_default_or_a_named_symbol(tmp_path, monkeypatch, text, symbol, count):
+    monkeypatch.setenv("VENUESIM_SYMBOLS__1__LULD_TIER", "2")
+    (tmp_path / "c.toml").write_text(text)
+    symbols = load(tmp_path / "c.toml").symbols
+    assert (symbols[1].symbol, symbols[1].luld_tier, len(symbols)) == (symbol, 2, count)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('data_dir = "C:\\Users\\me"', "single quotes"),
+        ("venue = \u201cbyx\u201d", "straight quotes"),
+        ("sync = True", "lower case"),
+        ("venue = byx", "in quotes"),
+        ("[symbols]\nsymbol = 'A'", "double brackets"),
+        ("[fix]\ncancel_on_disconnect = true", "did you mean defaults.cancel_on_disconnect"),
+    ],
+)
+def test_a_common_slip_gets_its_cure(tmp_path, text, words):
+    (tmp_path / "c.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(UserError, match=words):
+        load(tmp_path / "c.toml")

@@ -9,10 +9,9 @@ from decimal import Decimal
 
 import pytest
 
-from venuesim.testing import Venue, WaitTimeout
+from venuesim.testing import FixClient, Venue, VenueError, WaitTimeout
 
 USERS_TESTS = """
-import inspect
 import sys
 
 import pytest
@@ -42,6 +41,14 @@ def test_text_and_keys(venue):
 @pytest.mark.venuesim("mine.toml")
 def test_a_file(venue):
     assert venue.symbols == ["MINE"]
+
+
+@pytest.mark.venuesim({"venue": "byx"}, clock={"start": "2026-03-02T10:00:00"})
+class TestStacked:
+    @pytest.mark.venuesim(clock={"speed": 0}, symbols=[{"symbol": "X", "flow": {"quotes": "quotes.csv"}}])
+    def test_markers(self, venue):
+        assert (venue.comp_id, str(venue.now())) == ("BYXX", "2026-03-02 10:00:00-05:00")
+        assert str(venue.nbbo("X")[0]) == "10.00"
 """
 
 
@@ -50,6 +57,7 @@ def project(tmp_path):
     for name in ("config", "exchange", "gateway", "marketdata"):
         (tmp_path / f"{name}.py").write_text("MINE = True\n")
     (tmp_path / "mine.toml").write_text('symbols = ["MINE"]\n[http]\ntoken = "sesame"\n')
+    (tmp_path / "quotes.csv").write_text("time,venue,bid,bid_size,ask,ask_size\n10:00:00,NYSE,10.00,100,10.05,100\n")
     (tmp_path / "test_bot.py").write_text(USERS_TESTS)
     return tmp_path
 
@@ -61,11 +69,11 @@ def run(project, *arguments):
 
 
 def test_it_works_under_xdist_in_a_project_that_has_our_package_names(project):
-    assert "5 passed" in run(project, "-n2")
+    assert "6 passed" in run(project, "-n2")
 
 
 def test_workers_take_turns_at_a_running_exchange(project, serve):
-    assert "3 passed, 2 skipped" in run(project, "-n2", "--venuesim-url", serve('symbols = ["ZVZZT"]').url)
+    assert "3 passed, 3 skipped" in run(project, "-n2", "--venuesim-url", serve('symbols = ["ZVZZT"]').url)
 
 
 def test_a_recorded_run_replays(project):
@@ -151,3 +159,32 @@ def test_every_route_has_a_method(exchange):
         last = [part for part in path.split("/") if part and "{" not in part][-1]
         assert last == "healthz" or f"/{last}" in source, path
     assert all(getattr(Venue, name).__doc__ for name in dir(Venue) if not name.startswith("_"))
+
+
+def test_an_order_is_named_by_either_id_or_by_itself(venue):
+    bot = venue.client("BOT")
+    names = [bot.buy("ZVZZT", 100, "10.00") for _ in range(3)]
+    bot.sync()
+    assert venue.cancel(names[0]).status == venue.cancel(venue.order(names[1])).status == "cancelled"
+    bot.cancel(venue.order(names[2]))
+    assert bot.wait_for({"41": names[2]})[150] == "4"
+    assert venue.replace(venue.buy("ZVZZT", 100, "9.00"), size=200).leaves == 200
+
+
+def test_a_typo_is_an_error_and_not_a_plausible_answer(venue):
+    venue.client("BOT")
+    with pytest.raises(VenueError, match="ZVZT"):
+        venue.position("BOT", "ZVZT")
+    with pytest.raises(VenueError, match="unknown parameter 'symbl'"):
+        venue.call("GET", "api/orders?symbl=IBM")
+    with pytest.raises(ValueError, match="partly_filled"):
+        venue.wait_for_order(status="partial")
+    with pytest.raises(VenueError, match=r"^to: give a time as HH:MM:SS[^;]*$"):
+        venue.advance_to("4pm")
+    with pytest.raises(VenueError, match="this is the HTTP port"):
+        FixClient(venue.fix_host, int(venue.url.rpartition(":")[2]), "BOT").logon()
+
+
+def test_an_unknown_key_of_the_marker_fails_the_test(project):
+    (project / "test_bot.py").write_text("import pytest\n@pytest.mark.venuesim(speed=0)\ndef test_it(venue): pass\n")
+    assert "unknown key 'speed': did you mean clock.speed?" in run(project)

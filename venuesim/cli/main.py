@@ -22,6 +22,21 @@ Url = Annotated[str, typer.Option(envvar="VENUESIM_URL", help="The exchange's HT
 DEFAULT_URL = "http://127.0.0.1:8080"
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("venuesim", version("venuesim"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_show_version)] = False,
+) -> None:
+    pass
+
+
 @app.command()
 def serve(
     config: Annotated[Path | None, typer.Option(help="A TOML configuration.")] = None,

@@ -1,7 +1,9 @@
 """Reading a configuration: flags beat the environment, which beats the file."""
 
+import json
 import logging
 import os
+import re
 import tomllib
 from difflib import get_close_matches
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any, Final
 from pydantic import ValidationError, create_model
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
-from venuesim.config.model import Config
+from venuesim.config.model import Config, default_symbols
 from venuesim.errors import UserError
 from venuesim.textfiles import open_text
 from venuesim.values import in_words
@@ -18,40 +20,75 @@ from venuesim.values import in_words
 log: Final = logging.getLogger("venuesim")
 
 PREFIX: Final = "VENUESIM_"
-_FOR_CLIENTS: Final = ("url", "token", "pure")
+_NOT_KEYS: Final = ("keys", "url", "token", "pure")
+_TOML_HINTS: Final = {
+    "[\u2018\u2019\u201c\u201d]": "Use straight quotes",
+    r'"[^"]*\\': "Put a path with backslashes in single quotes",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case",
+    r"=\s*[A-Za-z]": "Put text in quotes",
+}
 
 Table = dict[str, Any]
 
 
 def load(path: Path | None = None, flags: Table | None = None) -> Config:
     table = {} if path is None else _read(path)
-    environment = _environment()
-    table = _merged(_merged(table, environment), flags or {})
+    environment, keys = _environment(), _keys()
+    if isinstance(by_index := environment.get("symbols"), dict):
+        table["symbols"] = _symbols_to_change(table.get("symbols"), by_index)
+    table = _merged(_merged(_merged(table, environment), keys), flags or {})
     try:
         config = Config.model_validate(table)
     except ValidationError as error:
-        sources = [str(path)] * bool(path) + [f"the {PREFIX}* variables"] * bool(environment)
+        sources = [str(path)] * bool(path) + [f"the {PREFIX}* variables"] * bool(environment or keys)
         raise UserError(f"{' with '.join(sources) or 'the flags'}: {in_words(error.errors())}") from None
     for listing in config.symbols:
         for key, file in listing.flow.files().items() if listing.flow and path else ():
-            setattr(listing.flow, key, Path(path or "").parent / file.expanduser())  # beside the configuration
+            beside = Path(path or "").parent / file.expanduser()
+            setattr(listing.flow, key, file.resolve() if file.exists() and not beside.exists() else beside)
     return config
 
 
 def _read(path: Path) -> Table:
     try:
         with open_text(path) as file:
-            return tomllib.loads(file.read())
-    except OSError as error:
-        raise UserError(f"cannot read {path}: {error.strerror or error}") from None
-    except (tomllib.TOMLDecodeError, EOFError) as error:
-        raise UserError(f"{path} is not valid TOML: {error}") from None
+            text = file.read()
+        return tomllib.loads(text)
+    except (OSError, EOFError) as error:
+        raise UserError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{path} is not valid TOML: {error}{_toml_hint(text, str(error))}") from None
+
+
+def _toml_hint(text: str, error: str) -> str:
+    """The line is not quoted, since it may hold a password."""
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    return next((f". {hint}" for pattern, hint in _TOML_HINTS.items() if re.search(pattern, line)), "")
+
+
+def _keys() -> Table:
+    try:
+        keys = json.loads(os.environ.get(f"{PREFIX}KEYS") or "{}")
+    except ValueError:
+        keys = None
+    if not isinstance(keys, dict):
+        raise UserError(f"{PREFIX}KEYS must be a JSON object")
+    return keys
+
+
+def _symbols_to_change(given: Any, by_index: Table) -> Any:
+    """What VENUESIM_SYMBOLS__0__FLOW and its like are laid over: the file's, or the defaults if they name none."""
+    if isinstance(given, list):
+        return [{"symbol": each} if isinstance(each, str) else each for each in given]
+    unnamed = any(isinstance(each, dict) and "symbol" not in each for each in by_index.values())
+    return default_symbols() if given is None and unnamed else given
 
 
 def _environment() -> Table:
     for name in os.environ:
         key = name.removeprefix(PREFIX).partition("__")[0].lower()
-        if name.startswith(PREFIX) and key not in (*Config.model_fields, *_FOR_CLIENTS):
+        if name.startswith(PREFIX) and key not in (*Config.model_fields, *_NOT_KEYS):
             # Only a warning, since Kubernetes sets names like these for a service called venuesim.
             near = get_close_matches(key, Config.model_fields, 1, 0.4)
             hint = f": did you mean {PREFIX}{near[0].upper()}? Nest keys with __" if near else ""

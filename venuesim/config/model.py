@@ -242,10 +242,10 @@ class Listing(Strict):
         return self
 
 
-def _default_symbols() -> list[Listing]:
+def default_symbols() -> list[dict[str, str]]:
     closes = {"AAPL": "187.50", "MSFT": "410.00", "IBM": "165.00", "SPY": "510.00"}
     tables = [{"symbol": name, "previous_close": close, "flow": "random"} for name, close in closes.items()]
-    return [Listing.model_validate(table) for table in [*tables, {"symbol": "ZVZZT"}]]
+    return [*tables, {"symbol": "ZVZZT"}]
 
 
 class Config(Strict):
@@ -254,7 +254,7 @@ class Config(Strict):
     host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
     data_dir: Path | None = None
     sync: bool = False
-    snapshot_every: Annotated[int, Field(ge=1)] = 75_000  # commands; running so many again takes about two seconds
+    snapshot_every: Annotated[int, Field(ge=1)] = 75_000  # commands
     clock: Clock = Clock()
     fix: Fix = Fix()
     http: Http = Http()
@@ -262,7 +262,9 @@ class Config(Strict):
     fees: Fees = Fees()
     limits: Limits = Limits()
     away: list[Away] = Field(default_factory=lambda: [Away(name=venue.name) for venue in AWAY_VENUES])
-    symbols: list[Listing] = Field(default_factory=_default_symbols, min_length=1, max_length=MAX_SLOT)
+    symbols: list[Listing] = Field(
+        default_factory=lambda: list(map(Listing.model_validate, default_symbols())), min_length=1, max_length=MAX_SLOT
+    )
     actions: list[Scheduled] = Field(default_factory=list)
 
     @model_validator(mode="after")

@@ -1,4 +1,7 @@
-"""The data directory's database: the journal and the resend store, in one transaction for each batch."""
+"""The data directory's database: the journal and the resend store, in one transaction for each batch.
+
+The messages of a small batch wait in its own row, and are filed in the resend store with those of later ones.
+"""
 
 import shutil
 import sqlite3

@@ -152,7 +152,7 @@ def _line(now: int, verb: str, text: str, nbbo: Nbbo, rule: str) -> Json:
 
 def _turned_away(refused: TurnedAway) -> Json:
     line = _line(refused.time, "rejected", f"at the gateway: {refused.reason.words}", (None, None), refused.reason.rule)
-    nothing = dict.fromkeys(("order_id", "side", "price", "ranked_price", "display_price"))
+    nothing = dict.fromkeys(("order_id", "side", "price", "ranked_price", "display_price", "feed_order_id"))
     named = {"client_order_id": refused.client_id, "owner": refused.sender, "symbol": refused.symbol}
     zeros = dict.fromkeys(("size", "leaves", "filled", "display_size"), 0)
     return (

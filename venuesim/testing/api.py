@@ -18,6 +18,7 @@ class Api:
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         """Any API call. A refusal raises VenueError, with the exchange's own words."""
+        path = path if path.startswith("/") else f"/{path}"
         data = None if body is None else json.dumps(body, default=str).encode()
         headers = {"Content-Type": "application/json"} | (
             {"Authorization": f"Bearer {self._token}"} if self._token else {}

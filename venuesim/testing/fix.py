@@ -11,6 +11,7 @@ from typing import Final, Self
 import simplefix
 
 from venuesim.testing.errors import Disconnected, VenueError, WaitTimeout
+from venuesim.testing.order import Order
 
 Fields = Mapping[int, object] | Iterable[tuple[int, object]]
 
@@ -111,8 +112,9 @@ class FixClient:
         """As `buy`. For a short sale pass `{54: 5}`."""
         return self.buy(symbol, size, price, {54: 2, **(tags or {})})
 
-    def cancel(self, client_order_id: str) -> str:
+    def cancel(self, client_order_id: str | Order) -> str:
         """Ask to cancel an order, and return the request's ClOrdID."""
+        client_order_id = client_order_id.client_order_id if isinstance(client_order_id, Order) else client_order_id
         known = self._orders.get(client_order_id, {})
         request = self.next_client_order_id()
         self.send("F", {11: request, 41: client_order_id, 55: known.get(55), 54: known.get(54)})
@@ -120,12 +122,13 @@ class FixClient:
 
     def replace(
         self,
-        client_order_id: str,
+        client_order_id: str | Order,
         size: int | None = None,
         price: object = None,
         tags: Mapping[int, object] | None = None,
     ) -> str:
         """Ask to change an order, and return its new ClOrdID."""
+        client_order_id = client_order_id.client_order_id if isinstance(client_order_id, Order) else client_order_id
         known = self._orders.get(client_order_id, {})
         fields = {41: client_order_id, 55: known.get(55), 54: known.get(54), 38: size, 44: price}
         return self._order({**fields, **(tags or {})}, "G")
@@ -145,7 +148,7 @@ class FixClient:
                 message = self.receive(deadline - monotonic())
             except WaitTimeout:
                 raise self._timeout(f"no message with {dict(fields)} came") from None
-            if all(message.get(tag) == str(value) for tag, value in fields.items()):
+            if all(message.get(int(tag)) == str(value) for tag, value in fields.items()):
                 return message
 
     def sync(self) -> list[FixMessage]:

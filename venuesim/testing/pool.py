@@ -32,7 +32,7 @@ class Pool:
         if server is None:
             if len(self._running) >= MAX_RUNNING:
                 self._running.pop(next(iter(self._running))).stop()
-            server = Server(config, self._arguments(), _as_environment(keys))
+            server = Server(config, self._arguments(), {"VENUESIM_KEYS": json.dumps(keys, default=str)} if keys else {})
         self._running[name] = server
         return Venue(server.url, _token(config, keys))
 
@@ -45,13 +45,6 @@ class Pool:
             return []
         self._record.mkdir(parents=True, exist_ok=True)
         return ["--data-dir", tempfile.mkdtemp(prefix="run-", dir=self._record)]
-
-
-def _as_environment(keys: dict[str, Any]) -> dict[str, str]:
-    return {
-        f"VENUESIM_{key.upper()}": str(value) if isinstance(value, str | Path) else json.dumps(value, default=str)
-        for key, value in keys.items()
-    }
 
 
 def _token(config: str | Path, keys: dict[str, Any]) -> str | None:

@@ -13,6 +13,10 @@ from typing import Any, Self
 from venuesim.testing.errors import VenueError
 
 
+def is_a_path(config: str | Path) -> bool:
+    return isinstance(config, Path) or (config.endswith(".toml") and "=" not in config)
+
+
 class Server:
     """Runs `venuesim serve` on free ports until `stop`. `config` is TOML text, or the path of a file."""
 
@@ -26,9 +30,9 @@ class Server:
         self._folder = tempfile.TemporaryDirectory(prefix="venuesim-")
         folder = Path(self._folder.name)
         ready, self._log = folder / "ready.json", folder / "log"
-        path = config if isinstance(config, Path) else folder / "config.toml"
-        if isinstance(config, str):
-            path.write_text(config, encoding="utf-8")
+        path = Path(config) if is_a_path(config) else folder / "config.toml"
+        if not is_a_path(config):
+            path.write_text(str(config), encoding="utf-8")
         command = ["serve", "--config", str(path), "--free-ports", "--ready-file", str(ready), *arguments]
         # -P, and a PYTHONPATH of our own folder at most: the user's project may have its own gateway.py.
         inherited, home = dict(os.environ), Path(__file__).resolve().parents[2]

@@ -18,6 +18,10 @@ Price = str | Decimal | float
 T = TypeVar("T")
 
 HOUSE = "the house"
+_WORDS = {
+    "status": ("open", "partly_filled", "filled", "cancelled", "rejected"),
+    "side": ("buy", "sell", "short", "short_exempt"),
+}
 
 
 class Venue(Api):
@@ -175,19 +179,19 @@ class Venue(Api):
         """As `buy`. For a short sale pass side="short"."""
         return self.buy(symbol, size, price, **{"side": "sell", **instructions})
 
-    def replace(self, order_id: str, **changes: object) -> Order:
+    def replace(self, order_id: str | Order, **changes: object) -> Order:
         """Change an order of the house: its size, price, stop_price, max_floor or side, or to_market=True."""
-        return Order.read(self._json("PATCH", f"/api/orders/{_part(order_id)}", changes))
+        return Order.read(self._json("PATCH", self._order_path(order_id), changes))
 
-    def cancel(self, order_id: str) -> Order:
+    def cancel(self, order_id: str | Order) -> Order:
         """Cancel any open order. A bot hears of it as an unsolicited cancel."""
-        return Order.read(self._json("DELETE", f"/api/orders/{_part(order_id)}"))
+        return Order.read(self._json("DELETE", self._order_path(order_id)))
 
-    def order(self, order_id: str, *, session: str | None = None) -> Order:
+    def order(self, order_id: str | Order, *, session: str | None = None) -> Order:
         """An order with its fills and its story, by OrderID or ClOrdID."""
         return Order.read(self._story(order_id, session))
 
-    def explain(self, order_id: str, *, session: str | None = None) -> str:
+    def explain(self, order_id: str | Order, *, session: str | None = None) -> str:
         """An order's story as text."""
         return story_text(self._story(order_id, session))
 
@@ -213,7 +217,7 @@ class Venue(Api):
 
     def position(self, name: str, symbol: str) -> int:
         """A session's shares in a symbol; negative if it is short."""
-        return int(self.session(name)["positions"].get(symbol, {"shares": 0})["shares"])
+        return int(self.session(name)["positions"].get(self.summary(symbol)["symbol"], {"shares": 0})["shares"])
 
     def refused_logons(self) -> list[Json]:
         """The latest, each with its time, sender and reason."""
@@ -250,6 +254,9 @@ class Venue(Api):
             raise TypeError(
                 f"an order has no {min(unknown)}: its attributes are {', '.join(Order.__dataclass_fields__)}"
             )
+        for key, words in _WORDS.items():
+            if wanted.get(key, words[0]) not in words:
+                raise ValueError(f"no order has the {key} {wanted[key]!r}: it is one of {', '.join(words)}")
         again = bool(wanted.keys() & {"id", "client_order_id", "status", "leaves", "filled"})
 
         def matching() -> Order | None:
@@ -262,7 +269,7 @@ class Venue(Api):
 
         return self.wait_until(matching, f"{'an' if again else 'a new'} order with {wanted or 'any terms'}", timeout)
 
-    def wait_for_fill(self, order_id: str, shares: int | None = None, *, timeout: float | None = None) -> Order:
+    def wait_for_fill(self, order_id: str | Order, shares: int | None = None, *, timeout: float | None = None) -> Order:
         """Wait until an order is filled: wholly, or for at least so many shares."""
 
         def filled() -> Order | None:
@@ -272,7 +279,7 @@ class Venue(Api):
             return None
 
         try:
-            return self.wait_until(filled, f"a fill of {order_id}", timeout)
+            return self.wait_until(filled, f"a fill of {_name(order_id)}", timeout)
         except WaitTimeout as error:
             with suppress(VenueError):
                 error.args = (f"{error}\nThe order's story:\n{self.explain(order_id)}",)
@@ -319,11 +326,22 @@ class Venue(Api):
     def _on(self, symbol: str, method: str, path: str, body: object = None) -> Json:
         return self._json(method, f"/api/symbols/{_part(symbol)}{path}", body)
 
-    def _story(self, order_id: str, session: str | None) -> Json:
-        return self._json("GET", f"/api/orders/{_part(order_id)}{_query(session=session)}")
+    def _story(self, order_id: str | Order, session: str | None) -> Json:
+        return self._json("GET", f"/api/orders/{_part(_name(order_id))}{_query(session=session)}")
+
+    def _order_path(self, order: str | Order) -> str:
+        """The routes that change an order take only its OrderID."""
+        name = _name(order)
+        with suppress(VenueError):
+            name = self.order(name).id or name
+        return f"/api/orders/{_part(name)}"
 
     def _venue(self, venue: str | None) -> str:
         return _part(venue or next(iter(self._away), "NYSE"))
+
+
+def _name(order: str | Order) -> str:
+    return order.id or order.client_order_id if isinstance(order, Order) else order
 
 
 def _part(text: str) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 from hmac import compare_digest
 from ipaddress import ip_address
+from time import time_ns
 from typing import Any, Final, cast
 from urllib.parse import urlsplit
 
@@ -11,6 +12,8 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from gateway import codec
+from gateway.timestamps import Stamper
 from venuesim.config.model import Config
 
 # Nobody can register these on the public DNS, so no web site can point one of them at this machine.
@@ -60,6 +63,8 @@ class Guard:
             given = request.query_params.get("token", "") if request.scope["type"] == "websocket" else ""
         if compare_digest(given.encode(), token.get_secret_value().encode()):
             return None
+        if given:
+            return 401, "that is not this exchange's token: check the Authorization header, or VENUESIM_TOKEN"
         return 401, "this exchange needs its token: send Authorization: Bearer TOKEN, or set VENUESIM_TOKEN"
 
     def _is_ours(self, host: str) -> bool:
@@ -136,6 +141,10 @@ def protocol(config: Config) -> type[asyncio.Protocol]:
                 self._stall.cancel()
 
         def data_received(self, data: bytes) -> None:
+            if self.cycle is None and data.startswith(b"8=FIX"):
+                self.transport.write(_wrong_port(data))
+                self.transport.close()
+                return
             super().data_received(data)
             if self.is_idle():
                 self._expect_request()
@@ -163,6 +172,14 @@ def protocol(config: Config) -> type[asyncio.Protocol]:
                 self._stall = self.loop.call_later(config.limits.logon_seconds, self._expect_reading, unsent)
 
     return Limited
+
+
+def _wrong_port(logon: bytes) -> bytes:
+    """A Logout, addressed so that the engine will show its text."""
+    fields = dict(pair.partition("=")[::2] for pair in logon[:1024].decode("latin-1").split(codec.SOH))
+    names = f"49={fields.get('56') or 'UNKNOWN'}\x0156={fields.get('49') or 'UNKNOWN'}\x01"
+    words = "this is the HTTP port: connect to the FIX port, which GET /api/status gives"
+    return codec.frame(fields["8"], f"35=5\x0134=1\x01{names}52={Stamper(3).text(time_ns())}\x0158={words}\x01")
 
 
 def _too_many(limit: int) -> bytes:

@@ -1,8 +1,9 @@
 """The routes that only read."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse, Response
 
 from exchange.orders import Order
@@ -11,6 +12,7 @@ from gateway.dialect import KINDS
 from gateway.fields import fields_of
 from venuesim import views
 from venuesim.actions.base import account_of, market_of
+from venuesim.errors import UserError
 from venuesim.flow.base import BACKGROUND
 from venuesim.sequencer import Sequencer
 from venuesim.simulation import Simulation
@@ -20,8 +22,20 @@ from venuesim.views import Json
 Count = Annotated[int, Query(ge=1, le=10_000)]
 
 
+async def _no_unknown_parameter(request: Request) -> None:
+    """A misspelt filter would otherwise give a plausible answer."""
+    known = [parameter.name for parameter in request.scope["route"].dependant.query_params]
+    check_parameters(request.query_params, known)
+
+
+def check_parameters(given: Iterable[str], known: list[str]) -> None:
+    for name in given:
+        if name not in known and not name.startswith("_"):  # which is how caches are dodged
+            raise UserError(f"unknown parameter {name[:32]!a}: this route has {', '.join(known) or 'none'}")
+
+
 def routes(sequencer: Sequencer) -> APIRouter:
-    router = APIRouter(prefix="/api")
+    router = APIRouter(prefix="/api", dependencies=[Depends(_no_unknown_parameter)])
 
     def committed() -> Simulation:
         sequencer.settle()

@@ -21,6 +21,7 @@ from venuesim.actions.base import market_of
 from venuesim.errors import UserError
 from venuesim.sequencer import Sequencer
 from venuesim.views import Json, price
+from venuesim.web.reading import check_parameters
 
 log: Final = logging.getLogger("venuesim.feed")
 
@@ -165,6 +166,7 @@ async def serve(socket: WebSocket, sequencer: Sequencer) -> None:
 
 def _viewer(socket: WebSocket, sequencer: Sequencer) -> Viewer:
     query = socket.query_params
+    check_parameters(query, ["symbols", "symbol", "types", "depth", "token"])
     symbols, types = (
         [word for key in keys for value in query.getlist(key) for word in value.split(",") if word]
         for keys in (("symbols", "symbol"), ("types",))

@@ -48,7 +48,8 @@ for (const [label, by] of Object.entries(STEPS)) {
 onSubmit($("#jump"), ({ to = "" }) => move({ to: to.replace(/^\d:/, "0$&") }));
 
 $("#reset").onclick = () => $("#confirm-reset").showModal();
-$("#confirm-reset .danger").onclick = () => {
+$("#confirm-reset .danger").onclick = async () => {
   emit("reset"); // at once, so that no panel asks for what is about to be gone
-  act("POST", "/api/reset", undefined, "The exchange was reset");
+  await act("POST", "/api/reset", undefined, "The exchange was reset");
+  emit("reset"); // and again, for what was read meanwhile
 };

@@ -57,8 +57,9 @@ function query() {
 
 const load = every(1500, async () => {
   if (!isShown("orders")) return;
-  const asked = query();
+  const [asked, resets] = [query(), state.resets];
   const orders = (await get(`/api/orders?${asked}`)).reverse();
+  if (resets !== state.resets) return;
   const latest = new Map(orders.map((order) => [order.order_id, order]));
   // New rows wait while the user aims, so that the right order is cancelled.
   const held = asked === shownFor && shown.length && isAimedAt(root);

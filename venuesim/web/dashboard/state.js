@@ -7,6 +7,7 @@ export const state = {
   session: null,
   online: false,
   locked: false, // waiting for the token
+  resets: 0, // an answer that was asked for before the latest is out of date
 };
 
 const listeners = {};
@@ -24,3 +25,5 @@ export function set(name, value) {
   state[name] = value;
   emit(name, value);
 }
+
+for (const name of ["reset", "rewound"]) on(name, () => state.resets++);

@@ -48,9 +48,9 @@ const table = new Table(
 );
 
 const load = every(1000, async () => {
-  const { symbol } = state;
+  const { symbol, resets } = state;
   const trades = await get(ofSymbol("/trades?limit=50"));
-  if (symbol !== state.symbol) return;
+  if (symbol !== state.symbol || resets !== state.resets) return;
   emit("trades", trades);
   const held = shown.length > 0 && isAimedAt(root);
   put($("#tape .held"), held ? "held" : "");
