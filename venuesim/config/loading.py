@@ -22,6 +22,7 @@ log: Final = logging.getLogger("venuesim")
 PREFIX: Final = "VENUESIM_"
 _NOT_KEYS: Final = ("keys", "url", "token", "pure")
 _TOML_HINTS: Final = {
+    "\u00a0": "The line has a no-break space: type a plain one",
     "[\u2018\u2019\u201c\u201d]": "Use straight quotes",
     r'"[^"]*\\': "Put a path with backslashes in single quotes",
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case",
