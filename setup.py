@@ -13,7 +13,7 @@ ORDER_PATH = {
     "marketdata": ["channel", "history", "pitch", "publisher"],
     "gateway": [
         *("accounts", "archive", "checks", "codec", "desk", "instructions", "link", "reports", "server", "session"),
-        *("settings", "style", "tickets", "timestamps", "vigil"),
+        *("settings", "style", "tickets", "timestamps", "traffic", "vigil"),
     ],
     "venuesim": [
         *("clock", "ledger", "machine", "sequencer", "simulation"),

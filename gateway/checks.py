@@ -112,7 +112,7 @@ class Checker:
 
     def fault(self, message: Message, verdict: Verdict) -> Fault | None:
         values = message.values
-        if not all(values):
+        if message.has_blanks:
             tag = message.layout.tags[values.index("")]
             return Fault(EMPTY, tag, f"{tag_name(tag)} has no value")
         if verdict.fault is not None:

@@ -35,6 +35,7 @@ COMMON_OF_ONE_LENGTH: Final = 16
 
 _SECRETS: Final = frozenset(("91", "96", "554", "925"))
 _match_head: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=([0-9]{1,16})\x01").match
+_HEAD_BYTES: Final = 19  # enough for a BodyLength of six digits
 _PART_OF_A_HEAD: Final = re.compile(rb"(8(=(FI?|FIX[^\x01]{0,12}(\x01(9(=[0-9]{0,16})?)?)?)?)?)?\Z")
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
 _INTERNED: Final = {str(tag): intern(str(tag)) for tag in range(1000)}  # so that a look-up finds its tag by identity
@@ -64,21 +65,21 @@ class Layout:
 class Message:
     """`values` lines up with the layout's tags; `fields` has the last value of each tag."""
 
-    __slots__ = ("fields", "kind", "layout", "raw", "values")
+    __slots__ = ("fields", "has_blanks", "kind", "layout", "public", "raw", "values")
 
-    def __init__(self, raw: bytes, layout: Layout, values: tuple[str, ...]) -> None:
+    def __init__(self, raw: bytes, layout: Layout, values: tuple[str, ...], has_blanks: bool) -> None:
         self.raw = raw  # without the checksum
+        self.has_blanks = has_blanks
         self.layout = layout
         self.values = values
         self.fields = fields = layout.blank.copy()
         for tag, value in zip(layout.tags, values):  # noqa: B905 - strict= is slow
             fields[tag] = value
         self.kind = values[2]
+        self.public = self._without_secrets() if layout.has_secrets else raw  # as it may be logged or stored
 
-    def without_secrets(self) -> bytes:
-        """As it may be logged or stored. Secrets are starred out in place, so that it still parses the same."""
-        if not self.layout.has_secrets:
-            return self.raw
+    def _without_secrets(self) -> bytes:
+        """They are starred out in place, so that it still parses the same."""
         pairs = [(tag, "*" * len(value) if tag in _SECRETS else value) for tag, value in self.pairs()]
         return "".join([f"{tag}={value}\x01" for tag, value in pairs]).encode("latin-1")
 
@@ -111,12 +112,13 @@ def parse(raw: bytes) -> Message:
     text = raw.decode("latin-1")
     for layout, read in _common.get(text.count(SOH), ()):
         if (match := read(text)) is not None:
-            return Message(raw, layout, match.groups())
+            return Message(raw, layout, match.groups(), False)
     tags, values = _split(text)
     layout = _layouts.get(tags) or Layout(tags)
-    if len(tags) <= 64 and DATA_TAGS.keys().isdisjoint(tags):
+    has_blanks = not all(values)
+    if len(tags) <= 64 and not has_blanks and DATA_TAGS.keys().isdisjoint(tags):
         _remember(layout)
-    return Message(raw, layout, values)
+    return Message(raw, layout, values, has_blanks)
 
 
 def _remember(layout: Layout) -> None:
@@ -125,7 +127,7 @@ def _remember(layout: Layout) -> None:
     _layouts[layout.tags] = layout
     layout.sightings += 1
     if layout.sightings % COMMON_AFTER == 0:
-        pattern = re.compile("".join([f"{tag}=([^\x01]*+)\x01" for tag in layout.tags]))
+        pattern = re.compile("".join([f"{tag}=([^\x01]++)\x01" for tag in layout.tags]))
         others = _common.get(len(layout.tags), [])[1 - COMMON_OF_ONE_LENGTH :]
         _common[len(layout.tags)] = [*others, (layout, pattern.fullmatch)]
 
@@ -152,6 +154,31 @@ def _split(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return tuple(tags), tuple(values)
 
 
+class _Head:
+    """BeginString and BodyLength. Few of them occur, so each is read once."""
+
+    __slots__ = ("body_length", "length")
+
+    def __init__(self, own_length: int, body_length: int) -> None:
+        self.body_length = body_length
+        self.length = own_length + body_length  # of all before the checksum
+
+
+_heads: Final[dict[bytes, _Head]] = {}  # by the first bytes of the frame
+
+
+def _read_head(buffer: bytes, start: int) -> _Head | None:
+    match = _match_head(buffer, start)
+    if match is None:
+        return None
+    head = _Head(match.end() - start, int(match[1]))
+    if len(_heads) >= 4096:
+        _heads.clear()
+    if match.end() - start <= _HEAD_BYTES:
+        _heads[buffer[start : start + _HEAD_BYTES]] = head
+    return head
+
+
 class Framer:
     """Cuts a byte stream into messages, wherever the reads happen to end."""
 
@@ -170,16 +197,17 @@ class Framer:
         if self._skipping and not self._skip():
             return None
         buffer, start = self._buffer, self._at
-        head = _match_head(buffer, start)
+        if start == len(buffer):
+            return None
+        head = _heads.get(buffer[start : start + _HEAD_BYTES]) or _read_head(buffer, start)
         if head is None:
-            if start == len(buffer) or _PART_OF_A_HEAD.match(buffer, start):
+            if _PART_OF_A_HEAD.match(buffer, start):
                 return None
             self._at, self._skipping = start + 1, True
             raise Garbled("a message must begin with 8=FIX, then 9=BodyLength")
-        length = int(head[1])
-        if length > self._max_body_bytes:
-            raise TooLarge(f"BodyLength {length} is above the limit of {self._max_body_bytes} bytes")
-        end = head.end() + length
+        if head.body_length > self._max_body_bytes:
+            raise TooLarge(f"BodyLength {head.body_length} is above the limit of {self._max_body_bytes} bytes")
+        end = start + head.length
         if len(buffer) < end:
             return None
         raw, found = buffer[start:end], buffer[end : end + 7]

@@ -89,7 +89,7 @@ class Desk:
         if account.attributes.cancel_on_disconnect:
             self._withdraw_all(list(account.open.values()), reasons.ADMIN.saying("cancelled on disconnect"))
 
-    def handle(self, account: Account, message: Message, now: int, *, throttled: bool = False) -> None:
+    def handle(self, account: Account, message: Message, now: int, throttled: bool = False) -> None:
         kind = message.kind
         if kind == "D":
             try:
@@ -242,7 +242,7 @@ class Desk:
         if waiting := market.waiting_requests(order):
             status = "6" if any(isinstance(request, Cancel) for request in waiting) else "E"
         kind = f"150=I\x01{asked}" if style.is_44 else f"20=3\x01150={status}\x01"
-        state = style.order(order.id, ticket, order.leaves, order.filled, order.notional, now)
+        state = style.order(order.id, ticket, style.echo(ticket.memo), order.leaves, order.filled, order.notional, now)
         body = f"11={ticket.client_id}\x0117={self._reporter.exec_id(market.slot)}\x01{kind}39={status}\x01{state}"
         self._reporter.send(account, "8", body, mirror(fields))
 

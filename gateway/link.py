@@ -86,7 +86,7 @@ class Link:
             if not heard:
                 heard, self._heard_ns, self._testing = True, self._post.wall_ns, False
                 self._post.touched[session.name] = session
-            session.note(message)
+            session.traffic.heard(self._post.wall_ns, message.public)
             if self._is_routine(session, message):
                 session.next_in += 1
                 self._application.received(session, message)
@@ -175,7 +175,7 @@ class Link:
         self._checker = CHECKERS[session.version, session.attributes.strict_tags]
         self._application.logged_on(session)
         self._application.noted(session, logon)
-        session.note(logon)
+        session.traffic.heard(self._post.wall_ns, logon.public)
         self._answer_logon(session, logon, number)
 
     def _restart(self, session: Session) -> None:

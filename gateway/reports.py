@@ -23,7 +23,7 @@ from exchange.orders import Order
 from exchange.reasons import Reason
 from exchange.recent import Recent
 from gateway.accounts import CANCELLED, FILLED, NEW, PARTLY_FILLED, REJECTED, REMEMBERED_ORDERS, Account, Ended
-from gateway.style import Style, price_text
+from gateway.style import Echo, Style, price_text
 
 
 class Reporter:
@@ -98,24 +98,25 @@ class Reporter:
 
     def _report(self, account: Account, market: Market, now: int, event: Report, events: list[Event]) -> None:
         style, ticket = account.style, event.ticket
-        routing = style.echo(ticket.memo).routing
+        echo = style.echo(ticket.memo)
         if isinstance(event, Refused):
             ended = None if event.leaves else self.ended.get((account.name, ticket.client_id))
             status = _open_status(event) if ended is None else ended[1]
             text = refusal(style, event.reason, replace=isinstance(event.request, Replace))
-            self.refuse(account, (event.request.client_id, ticket.client_id), (event.order.id, status), text, routing)
+            self.refuse(
+                account, (event.request.client_id, ticket.client_id), (event.order.id, status), text, echo.routing
+            )
             return
         exec_id = _fill_id(event) if isinstance(event, Filled) else self.exec_id(market.slot)
         kind = "UCC" if style.venue_tags and isinstance(event, Busted) else "8"
-        self.send(account, kind, self._execution(style, exec_id, now, event, events), routing)
+        self.send(account, kind, self._execution(style, echo, exec_id, now, event, events), echo.routing)
         for copy in account.drop_copies:
             if copy.attributes.drop_copy == "all" or isinstance(event, Traded):
                 kind = "UCC" if copy.style.venue_tags and isinstance(event, Busted) else "8"
-                self.send(
-                    copy, kind, self._execution(copy.style, exec_id, now, event, events), on_behalf_of(account, copy)
-                )
+                body = self._execution(copy.style, copy.style.echo(ticket.memo), exec_id, now, event, events)
+                self.send(copy, kind, body, on_behalf_of(account, copy))
 
-    def _execution(self, style: Style, exec_id: str, now: int, event: Report, events: list[Event]) -> str:
+    def _execution(self, style: Style, echo: Echo, exec_id: str, now: int, event: Report, events: list[Event]) -> str:
         ticket = event.ticket
         ids, more, transaction = ticket.client_id, "", style.new
         if isinstance(event, Accepted):
@@ -148,7 +149,7 @@ class Reporter:
             ids = f"{event.request.client_id}\x0141={ids}"
         else:
             kind, status, more = "D", _open_status(event), f"378=5\x0158={event.reason}\x01"
-        order = style.order(event.order.id, ticket, event.leaves, event.filled, event.notional, now)
+        order = style.order(event.order.id, ticket, echo, event.leaves, event.filled, event.notional, now)
         return f"11={ids}\x0117={exec_id}\x01{transaction}150={kind}\x0139={status}\x01{order}{more}"
 
 

@@ -6,6 +6,7 @@ import socket
 import sqlite3
 from collections import deque
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from itertools import islice
 from time import monotonic_ns, time_ns
 from typing import Final, Protocol, cast
@@ -20,8 +21,10 @@ from gateway.vigil import Vigil
 log: Final = logging.getLogger("venuesim.fix")
 
 MESSAGES_A_TURN: Final = 400
+MESSAGES_A_BATCH: Final = 400  # once it has so many, no further turn begins
 TURN_NS: Final = 20 * MILLISECOND
 MESSAGES_BETWEEN_LOOKS: Final = 16  # at the time that the turn has taken
+FIRST_RUNS: Final = (2, 4, 10)  # more looks at first, in case every request is costly
 RESEND_RUNS_A_TURN: Final = 50
 BYTES_A_TURN: Final = 128 * 1024
 LINGER_NS: Final = 2 * SECOND
@@ -33,6 +36,12 @@ class Batches(Application, Protocol):
     def begin(self) -> None:
         """Open a batch if none is open. It ends with a commit, and then `FixServer.write`."""
 
+    def flush(self) -> None:
+        """End the open batch now."""
+
+    def burst(self) -> AbstractContextManager[None]:
+        """Around a long run of one connection's messages, with nothing else between them."""
+
 
 class FixServer:
     def __init__(self, roster: Roster, batches: Batches) -> None:
@@ -43,6 +52,7 @@ class FixServer:
         self.active: dict[Connection, None] = {}  # those that took part in this batch
         self.tamper: Tamper | None = None
         self.vigil = Vigil()
+        self._answered = 0  # the messages that came in before this batch
 
     async def listen(self, listener: socket.socket) -> asyncio.Server:
         loop = asyncio.get_running_loop()
@@ -51,6 +61,11 @@ class FixServer:
     def begin(self) -> None:
         self.roster.post.wall_ns = time_ns()
         self.batches.begin()
+
+    def end_a_full_batch(self) -> None:
+        """With many busy connections, the first answers need not wait for the last turn."""
+        if self.roster.post.messages_in - self._answered >= MESSAGES_A_BATCH:
+            self.batches.flush()
 
     def tick(self) -> None:
         if self.connections:
@@ -69,16 +84,16 @@ class FixServer:
         for connection in list(self.connections):
             connection.abort()
 
-    def write(self, names: list[str]) -> None:
+    def write(self, sessions: dict[str, Session]) -> None:
         """Send what the batch committed for these sessions: one write to each socket."""
-        active, self.active = self.active, {}
-        for name in names:
+        active, self.active, self._answered = self.active, {}, self.roster.post.messages_in
+        for name in sessions:
             connection = self.logged_on.get(name)
             if connection is not None:
                 active[connection] = None
         for connection in active:
             connection.write()
-        if names:
+        if sessions:
             self.vigil.answered()
 
 
@@ -257,15 +272,23 @@ class Connection:
 
     def _take_turn(self) -> bool:
         """Say whether more may be waiting. A count alone is no fair share: some requests cost a thousand orders."""
-        ends, done, count = monotonic_ns() + TURN_NS, 0, 2
-        while self.link.work(count):
-            done, count = done + count, min(2 * count, MESSAGES_BETWEEN_LOOKS)
-            if done >= MESSAGES_A_TURN or monotonic_ns() > ends:
+        ends = monotonic_ns() + TURN_NS
+        for count in FIRST_RUNS:
+            if not self.link.work(count):
+                return False
+            if monotonic_ns() > ends:
                 return True
-        return False
+        with self._server.batches.burst():
+            for _ in range(sum(FIRST_RUNS), MESSAGES_A_TURN, MESSAGES_BETWEEN_LOOKS):
+                if not self.link.work(MESSAGES_BETWEEN_LOOKS):
+                    return False
+                if monotonic_ns() > ends:
+                    break
+        return True
 
     def _work(self) -> None:
         server, link = self._server, self.link
+        server.end_a_full_batch()
         if self._transport.is_closing():
             return
         server.begin()

@@ -10,6 +10,7 @@ from gateway.archive import Archive
 from gateway.codec import Message
 from gateway.settings import Attributes
 from gateway.timestamps import Stamper
+from gateway.traffic import Traffic
 
 # Sub-IDs and routing tags, and the tag in which each goes back.
 MIRRORED: Final = {
@@ -27,7 +28,6 @@ MIRRORED: Final = {
 # Stale market data is worse than none, so a resend skips it like the admin messages.
 NOT_RESENT: Final = dialect.ADMIN | frozenset("WX")
 
-RECENT_MESSAGES: Final = 200
 MAX_SERIES: Final = 100  # resets in one day whose ClOrdIDs are remembered
 
 Output = deque[bytes | Iterator[bytes]]
@@ -67,17 +67,19 @@ class Session:
         self.sub_ids = ""  # as the last Logon gave them
         self.output: Output | None = None  # the connection's, while there is one
         self.last_sent_ns = 0
-        self._traffic: deque[tuple[int, bool, bytes]] = deque(maxlen=RECENT_MESSAGES)
+        self.traffic = Traffic()
         self._comp_ids = f"49={post.comp_id}\x0156={name}\x01"
         self._stamper = Stamper(attributes.timestamp_digits)
         self._unsealed: list[bytes] = []
+        self._sending_time = ""  # of those, which leave together
         self._second_began_ns = self._this_second = 0
 
     def send(self, kind: str, body: str, routing: str = "") -> None:
         """Number a message. It leaves once it is sealed and committed."""
         if not self._unsealed:
             self.post.touched[self.name] = self
-        self._unsealed.append(self._frame(kind, self.next_out, routing or self.sub_ids, body))
+            self._sending_time = self._stamper.text(self.post.wall_ns)
+        self._unsealed.append(self._frame(kind, self.next_out, routing or self.sub_ids, self._sending_time, body))
         self.next_out += 1
 
     def seal(self) -> None:
@@ -87,8 +89,11 @@ class Session:
         frames = b"".join(self._unsealed)
         self.post.messages_out += len(self._unsealed)
         self.post.archive.add(self.series, self.next_out - 1, frames)
-        self._queue(self._unsealed, frames)
+        self.traffic.sent(self.post.wall_ns, self._unsealed)
         self._unsealed = []
+        if self.output is not None:
+            self.output.append(frames)
+            self.last_sent_ns = self.post.wall_ns
 
     def is_over_its_rate(self) -> bool:
         """Count one message against the limit for a second that began with an earlier one."""
@@ -124,14 +129,6 @@ class Session:
                 self.post.archive.drop(series)
         self.today = [(self.series, self.next_out)]
 
-    def note(self, message: Message) -> None:
-        raw = message.without_secrets() if message.layout.has_secrets else message.raw
-        self._traffic.append((self.post.wall_ns, True, raw if len(raw) <= 1024 else raw[:1024]))
-
-    def recent_traffic(self) -> list[tuple[int, bool, bytes]]:
-        """Each message's wall time, whether it came in, and its bytes."""
-        return list(self._traffic)
-
     def resend(self, first: int, last: int) -> None:
         self.seal()
         last = min(last or self.next_out, self.next_out - 1)
@@ -157,16 +154,9 @@ class Session:
         routing = "".join([f"{tag}={value}\x01" for tag, value in pairs[:stamped] if tag in MIRRORED])
         body = "".join([f"{tag}={value}\x01" for tag, value in pairs[stamped + 1 :]])
         header = f"{routing}43=Y\x01122={message.fields['52']}\x01"
-        return self._frame(message.kind, int(message.fields["34"]), header, body)
+        return self._frame(message.kind, int(message.fields["34"]), header, self._stamper.text(self.post.wall_ns), body)
 
-    def _queue(self, each: list[bytes], frames: bytes) -> None:
-        self._note_sent(each)
-        if self.output is not None:
-            self.output.append(frames)
-            self.last_sent_ns = self.post.wall_ns
-
-    def _frame(self, kind: str, number: int, header: str, body: str) -> bytes:
-        sent = self._stamper.text(self.post.wall_ns)
+    def _frame(self, kind: str, number: int, header: str, sent: str, body: str) -> bytes:
         return codec.frame(self.version, f"35={kind}\x0134={number}\x01{self._comp_ids}{header}52={sent}\x01{body}")
 
     def _resent(self, series: int, first: int, last: int) -> Iterator[bytes]:
@@ -186,15 +176,10 @@ class Session:
         if owed <= last:
             yield self._logged([self._gap_fill(owed, last + 1)])
 
-    def _note_sent(self, frames: list[bytes]) -> None:
-        wall_ns = self.post.wall_ns
-        for frame in frames[-RECENT_MESSAGES:]:
-            self._traffic.append((wall_ns, False, frame[:1024]))
-
     def _logged(self, frames: list[bytes]) -> bytes:
-        self._note_sent(frames)
+        self.traffic.sent(self.post.wall_ns, frames)
         return b"".join(frames)
 
     def _gap_fill(self, number: int, following: int) -> bytes:
-        header = f"{self.sub_ids}43=Y\x01122={self._stamper.text(self.post.wall_ns)}\x01"
-        return self._frame("4", number, header, f"36={following}\x01123=Y\x01")
+        now = self._stamper.text(self.post.wall_ns)
+        return self._frame("4", number, f"{self.sub_ids}43=Y\x01122={now}\x01", now, f"36={following}\x01123=Y\x01")

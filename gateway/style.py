@@ -83,9 +83,10 @@ class Style:
             echo = self._echoes[memo] = Echo(memo, self.version, venue_tags=self.venue_tags)
         return echo
 
-    def order(self, order_id: int, ticket: NewOrder, leaves: int, filled: int, notional: int, now: int) -> str:
+    def order(
+        self, order_id: int, ticket: NewOrder, echo: Echo, leaves: int, filled: int, notional: int, now: int
+    ) -> str:
         """The part of an ExecutionReport that says how the order stands."""
-        echo = self._echoes.get(ticket.memo) or self.echo(ticket.memo)
         symbol = ticket.symbol[: -echo.suffix_length] if echo.suffix_length else ticket.symbol
         limit = ticket.limit
         terms = (

@@ -25,11 +25,12 @@ class Vigil:
         self._answered_ns = monotonic_ns()
         if self._expecting and not self._awake:
             self._awake = True
-            asyncio.get_running_loop().call_soon(self._keep)
+            loop = asyncio.get_running_loop()
+            loop.call_soon(self._keep, loop)
 
-    def _keep(self) -> None:
+    def _keep(self, loop: asyncio.AbstractEventLoop) -> None:
         """While a callback is ready, the loop looks at its sockets without waiting."""
         if monotonic_ns() - self._answered_ns < AWAKE_NS:
-            asyncio.get_running_loop().call_soon(self._keep)
+            loop.call_soon(self._keep, loop)
         else:
             self._expecting = self._awake = False

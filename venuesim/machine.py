@@ -60,9 +60,9 @@ class Machine:
             session.configure(self.roster.settings.attributes(session.name))
         self.simulation.desk.refresh_accounts()
 
-    def handle(self, name: str, message: Message, *, throttled: bool) -> None:
+    def handle(self, name: str, message: Message, throttled: bool) -> None:
         simulation = self.simulation
-        simulation.desk.handle(simulation.reporter.accounts[name], message, simulation.now, throttled=throttled)
+        simulation.desk.handle(simulation.reporter.accounts[name], message, simulation.now, throttled)
 
     def part(self, name: str) -> None:
         self.simulation.subscriptions.forget(name)

@@ -1,18 +1,14 @@
-"""The exchange as a process: its signals, its file limit and its garbage collector."""
+"""The exchange as a process: its signals and its limits."""
 
 import asyncio
-import gc
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Final
+from collections.abc import Callable
+from contextlib import suppress
 
 from exchange import core
-
-FULL_COLLECTION_SECONDS: Final = 300
-MOST_POSTPONEMENTS: Final = 12
+from venuesim import garbage
 
 
 def is_compiled() -> bool:
@@ -20,32 +16,13 @@ def is_compiled() -> bool:
 
 
 def prepare() -> None:
-    # An object is looked at once, while it is young. A full collection takes in every open order: see collect_garbage.
-    gc.set_threshold(10_000, 2**30, 2**30)
+    garbage.prepare()
     if sys.platform != "win32":
         import resource
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 10_000 if hard < 0 else min(10_000, hard)), hard))
-
-
-@contextmanager
-def loading() -> Iterator[None]:
-    """A snapshot may bring a million orders and no garbage, so the collector never looks at them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-def collect_after_reset(*, large: bool) -> None:
-    """A simulation refers to itself, and the first is frozen. Thawing slows every later reset, so it must pay."""
-    if large:
-        gc.unfreeze()
-    gc.collect()
 
 
 def on_signals(stop: Callable[[], None]) -> None:
@@ -68,15 +45,3 @@ def stop_with_input() -> None:
 
     with suppress(NotImplementedError, OSError):
         loop.add_reader(0, read)
-
-
-async def collect_garbage(messages_in: Callable[[], int]) -> None:
-    """Orders form no cycles, but connections do. Collect those in a quiet second, or at the latest each hour."""
-    while True:
-        for _ in range(MOST_POSTPONEMENTS):
-            await asyncio.sleep(FULL_COLLECTION_SECONDS)
-            before = messages_in()
-            await asyncio.sleep(1)
-            if messages_in() - before < 10:
-                break
-        gc.collect()

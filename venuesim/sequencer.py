@@ -7,6 +7,7 @@ import asyncio
 import gc
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from time import time_ns
 from typing import Any, Final
 
@@ -18,7 +19,7 @@ from gateway.server import FixServer
 from gateway.session import Session
 from marketdata.channel import Channel
 from marketdata.images import Image
-from venuesim import process
+from venuesim import garbage
 from venuesim.actions.base import Call
 from venuesim.actions.clock import ClockChange
 from venuesim.clock import Clock
@@ -26,9 +27,11 @@ from venuesim.config import building
 from venuesim.config.model import Config
 from venuesim.errors import Stopped, UserError
 from venuesim.faults.network import NetworkFaults
+from venuesim.garbage import COMMANDS_A_COLLECTION, LARGE_COMMANDS
 from venuesim.machine import Machine
 from venuesim.simulation import Simulation
 from venuesim.storage import entries, recovery, settings
+from venuesim.storage.entries import MESSAGE, THROTTLED
 from venuesim.storage.journal import Journal
 from venuesim.storage.keeper import Keeper
 
@@ -37,8 +40,6 @@ log: Final = logging.getLogger("venuesim")
 MARKET_DATA: Final = subscriptions.KINDS
 TICK_SECONDS: Final = 0.1
 STEPS_A_TURN: Final = 500  # timers and steps of the background flow
-COMMANDS_A_COLLECTION: Final = 100  # young objects are cheap to look at while they are still in the cache
-LARGE_COMMANDS: Final = 100_000
 
 
 class Sequencer:
@@ -85,13 +86,13 @@ class Sequencer:
             self._loop.call_soon(self.flush)
             self._advance(self.clock.now())
 
+    def burst(self) -> AbstractContextManager[None]:
+        return garbage.spared() if self.simulation.commands > LARGE_COMMANDS else nullcontext()
+
     def flush(self) -> None:
         if not self._in_batch or self._stopped:
             return
         simulation = self.machine.simulation
-        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
-            self._collected_at = simulation.commands
-            gc.collect(0)
         if simulation.hub.watchers:
             simulation.hub.publish()
         self._network.attend(simulation.faults)
@@ -108,7 +109,10 @@ class Sequencer:
         self._in_batch = False
         for unit, some in blocks:
             self.channels[unit].send(some, self.post.wall_ns)
-        self.fix.write(list(touched))
+        self.fix.write(touched)
+        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
+            self._collected_at = simulation.commands
+            gc.collect(0)
         self._set_alarm()
         if simulation.script.for_the_sequencer:
             self._run_errands(simulation)
@@ -124,11 +128,11 @@ class Sequencer:
             return
         throttled = session.attributes.max_messages_per_second is not None and session.is_over_its_rate()
         if self._keeper is not None:
-            self._keeper.add(entries.THROTTLED if throttled else entries.MESSAGE, message.without_secrets())
-        self.machine.handle(session.name, message, throttled=throttled)
+            self._keeper.add(THROTTLED if throttled else MESSAGE, message.public)
+        self.machine.handle(session.name, message, throttled)
 
     def noted(self, session: Session, message: Message) -> None:
-        self._record(entries.NOTE, session.name.encode() + b" " + message.without_secrets()[:2048])
+        self._record(entries.NOTE, session.name.encode() + b" " + message.public[:2048])
 
     def catch_up(self) -> None:
         self.simulation.hub.publish()
@@ -171,7 +175,7 @@ class Sequencer:
         self._close()
         for callback in self.on_reset:
             callback()
-        self._loop.call_soon(lambda: process.collect_after_reset(large=large))
+        self._loop.call_soon(garbage.collect_all if large else gc.collect)  # a simulation refers to itself
 
     def image(self, number: int) -> Image:
         self.flush()

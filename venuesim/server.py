@@ -12,7 +12,7 @@ from typing import Final
 import uvicorn
 from starlette.types import ASGIApp
 
-from venuesim import process, script, station, views
+from venuesim import garbage, process, script, station, views
 from venuesim.config.model import Config
 from venuesim.errors import UserError
 from venuesim.flow import making
@@ -53,7 +53,7 @@ def serve(config: Config, *, free_ports: bool, on_ready: Callable[[views.Json], 
 
 
 async def _run(config: Config, ports: Ports, journal: Journal | None, on_ready: Callable[[views.Json], None]) -> None:
-    with process.loading():
+    with garbage.loading():
         sequencer = Sequencer(config, station.channels(config, ports), journal)
     process.on_signals(sequencer.stopping.set)
     addresses = _addresses(config, ports, sequencer)
@@ -71,7 +71,7 @@ async def _run(config: Config, ports: Ports, journal: Journal | None, on_ready: 
     http = _http_server(config, app.create(sequencer, status))
     fix, doors = await sequencer.fix.listen(ports.fix), await station.open_doors(config, ports, sequencer)
     serving = asyncio.create_task(http.serve([ports.http]))
-    collecting = asyncio.create_task(process.collect_garbage(lambda: sequencer.post.messages_in))
+    collecting = asyncio.create_task(garbage.collect_now_and_then(lambda: sequencer.post.messages_in))
     try:
         while not (http.started or serving.done()):
             await asyncio.sleep(0.001)

@@ -63,7 +63,7 @@ class Simulation:
         self.exchange.make_agenda()
         self._flow_agenda = sorted([(NEVER, -1)] + [(flow.next_due, index) for index, flow in enumerate(self.flows)])
 
-    def run(self, market: Market, command: Command, *, background: bool = False) -> None:
+    def run(self, market: Market, command: Command, background: bool = False) -> None:
         self.commands += 1
         nbbo, executions = (market.nbb, market.nbo), market.executions
         try:
@@ -72,7 +72,7 @@ class Simulation:
             raise
         except Exception:
             events = self._salvage(market, command)
-        self._publish(market, events, nbbo, executions, background=background)
+        self._publish(market, events, nbbo, executions, background)
 
     def run_background(self, market: Market, command: Command) -> None:
         self.steps += 1
@@ -136,7 +136,6 @@ class Simulation:
         events: list[Event],
         nbbo: tuple[int | None, int | None],
         executions: int,
-        *,
         background: bool,
     ) -> None:
         """`nbbo` and `executions` are as they were before the events."""
@@ -144,7 +143,7 @@ class Simulation:
         self.last_events = events
         self.reporter.publish(market, now, events)
         self.publisher.publish(market, now, events)
-        self.stories.keep(market, now, events, nbbo, background=background)
+        self.stories.keep(market, now, events, nbbo, background)
         if market.executions != executions:
             self.ledger.record(market, now, events)
         if self.hub.watchers:

@@ -26,7 +26,7 @@ def run(data):
     assert [each.raw for each in _read(stream, 1 + mode // 4)] == [each.raw for each in whole]
     for message in whole:
         assert "".join(f"{tag}={value}\x01" for tag, value in message.pairs()).encode("latin-1") == message.raw
-        stored = codec.parse(message.without_secrets())  # as recovery reads it
+        stored = codec.parse(message.public)  # as recovery reads it
         assert all(stored.fields[tag] == value for tag, value in message.fields.items() if tag in ("11", "49", "55"))
         parse_timestamp(message.fields.get("52", ""))
         for checker in CHECKERS.values():

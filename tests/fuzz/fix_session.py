@@ -67,7 +67,7 @@ class Bench:
             simulation.subscriptions.handle(session, message, simulation.now)
             return
         throttled = session.is_over_its_rate()
-        self.journal.append((entries.THROTTLED if throttled else entries.MESSAGE, message.without_secrets()))
+        self.journal.append((entries.THROTTLED if throttled else entries.MESSAGE, message.public))
         self.machine.handle(session.name, message, throttled=throttled)
 
     def noted(self, session, message):

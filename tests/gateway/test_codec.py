@@ -126,6 +126,19 @@ def test_a_layout_is_read_the_same_before_and_after_it_becomes_common(value):
     assert found[0].fields == found[-1].fields and found[-1].fields["58"] == "again"
 
 
+def test_a_blank_value_is_noticed_in_a_common_layout():
+    full, blank = (wire("FIX.4.2", [(35, "D"), (58, text), (11, "A")]) for text in ("x", ""))
+    found = codec.messages(full * 2 * codec.COMMON_AFTER + blank * 2 * codec.COMMON_AFTER)
+    assert [each.has_blanks for each in found] == [each.fields["58"] == "" for each in found]
+    assert found[-1].has_blanks
+
+
+def test_long_heads_that_begin_alike_keep_their_own_lengths():
+    bodies = [b"35=0\x01", b"35=1\x01112=A\x01"]
+    stream = b"".join(with_checksum(b"8=FIX.4.2\x019=%012d\x01" % len(body) + body) for body in bodies)
+    assert read(stream) == (read_by_simplefix(stream), False)
+
+
 @pytest.mark.parametrize("length", [b"05", b"0005", b"0000000005"])
 def test_body_length_may_be_padded_with_zeros(length):
     stream = with_checksum(b"8=FIX.4.2\x019=" + length + b"\x0135=0\x01") + GOOD

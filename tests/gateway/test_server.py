@@ -1,12 +1,18 @@
 """The limits that belong to the FIX port rather than to one session."""
 
+import time
+from contextlib import nullcontext
+
 from gateway import codec
-from gateway.server import Connection, FixServer
+from gateway import server as fix_port
+from gateway.server import MESSAGES_A_BATCH, Connection, FixServer
 from gateway.settings import Limits
-from tests.gateway.rig import Recorder, Rig
+from tests.gateway.rig import ORDER, Recorder, Rig
 
 
 class Batches(Recorder):
+    burst = nullcontext
+
     def begin(self):
         pass
 
@@ -58,3 +64,21 @@ def test_a_peer_that_leaves_too_much_unread_is_cut_off():
     connection.link.output.append(b"x")
     connection.write()
     assert transport.closed
+
+
+def test_a_batch_ends_once_it_is_full_though_more_connections_wait(monkeypatch):
+    class Counting(Batches):
+        def flush(self):
+            sizes.append(len(self.messages))
+            self.messages.clear()
+            server.write({})
+
+    monkeypatch.setattr(fix_port, "monotonic_ns", lambda: 0)
+    rig, sizes = Rig("4.4"), []
+    rig.post.wall_ns = time.time_ns()
+    server, each = FixServer(rig.roster, Counting()), MESSAGES_A_BATCH // 4
+    for number in range(9):
+        peer = rig.connect(f"BOT{number}")
+        frames = [peer.frame("A", {98: 0, 108: 30}), *[peer.frame("D", ORDER | {11: n}) for n in range(each)]]
+        accept(server)[0].data_received(b"".join(frames))
+    assert sizes == [MESSAGES_A_BATCH] * 2

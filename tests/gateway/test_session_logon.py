@@ -85,7 +85,7 @@ def test_a_second_logon_under_a_live_name_leaves_the_first_undisturbed(rig, peer
 def test_the_password_may_come_in_either_tag_and_is_not_recorded(version, proof):
     rig = Rig(version, password="sesame")
     assert rig.connect().logon(proof) == [Like({35: "A", 554: None, 96: None})]
-    assert "sesame" not in repr(rig.roster.sessions["BOT"].recent_traffic())
+    assert "sesame" not in repr(rig.roster.sessions["BOT"].traffic.latest())
 
 
 @pytest.mark.parametrize("proof", [{}, {554: "Sesame"}, {554: "sésame"}, {95: 3, 96: "ses"}])

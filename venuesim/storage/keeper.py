@@ -7,11 +7,15 @@ from typing import Final
 from gateway.session import Session
 from venuesim.machine import Machine
 from venuesim.storage import entries, settings, state
-from venuesim.storage.entries import HEAD
+from venuesim.storage.entries import NUMBERS, TIME
 from venuesim.storage.journal import Journal
 from venuesim.storage.snapshots import Snapshots
 
 IDLE_CLOCK_SECONDS: Final = 5  # how often a running clock is recorded when nothing else happens
+
+_pack_head: Final = entries.HEAD.pack
+_pack_moment: Final = entries.MOMENT.pack
+_pack_figures: Final = entries.FIGURES.pack
 
 
 class Keeper:
@@ -28,7 +32,8 @@ class Keeper:
         """Call it before doing what the entry records."""
         if self._time != self._recorded_time:
             self._record_time()
-        self._parts += (HEAD.pack(kind, len(payload)), payload)
+        self._parts.append(_pack_head(kind, len(payload)))
+        self._parts.append(payload)
 
     def add_json(self, kind: bytes, value: object) -> None:
         self.add(kind, json.dumps(value).encode())
@@ -47,8 +52,8 @@ class Keeper:
         if self._time != self._recorded_time:
             self._record_time()
         for each in sessions:
-            figures = entries.FIGURES.pack(each.series, each.next_in, each.next_out, each.version.encode())
-            self.add(entries.NUMBERS, figures + f"{each.name} {each.sub_ids}".encode())
+            figures = _pack_figures(each.series, each.next_in, each.next_out, each.version.encode())
+            self.add(NUMBERS, figures + f"{each.name} {each.sub_ids}".encode())
         parts, self._parts = self._parts, []
         self.journal.commit(b"".join(parts), digest)
         self._work += max(len(parts) // 2, steps - self._steps)
@@ -70,4 +75,4 @@ class Keeper:
 
     def _record_time(self) -> None:
         self._recorded_time = self._time
-        self._parts += (HEAD.pack(entries.TIME, entries.MOMENT.size), entries.MOMENT.pack(self._time))
+        self.add(TIME, _pack_moment(self._time))

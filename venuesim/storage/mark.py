@@ -4,7 +4,6 @@ SQLite takes a write-ahead log that is missing or damaged for a shorter one, and
 """
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
@@ -25,11 +24,13 @@ class Mark:
         self._file = -1
 
     def set(self, batch: int) -> None:
-        with suppress(OSError):  # a mark that lags accuses nobody
+        try:
             if self._file < 0:
                 self._file = os.open(self._path, os.O_WRONLY | os.O_CREAT, 0o666)
             os.lseek(self._file, 0, os.SEEK_SET)
             os.write(self._file, b"%016d\n" % batch)
+        except OSError:
+            pass  # a mark that lags accuses nobody
 
     def close(self) -> None:
         if self._file >= 0:

@@ -52,7 +52,7 @@ class StoryLog:
         self._page: Page | None = None
         self._shelf = self.users
 
-    def keep(self, market: Market, now: int, events: list[Event], nbbo: Nbbo, *, background: bool) -> None:
+    def keep(self, market: Market, now: int, events: list[Event], nbbo: Nbbo, background: bool) -> None:
         if not events:
             return
         page, shelf = self._page, self.background if background and not _concerns_a_user(events) else self.users

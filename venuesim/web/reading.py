@@ -90,7 +90,7 @@ def routes(sequencer: Sequencer) -> APIRouter:
     async def messages(name: str, limit: Count = 200) -> list[Json]:
         """A session's latest FIX messages, oldest first, decoded."""
         session = account_of(committed(), name).session
-        return [_decoded(session.version, *each) for each in session.recent_traffic()[-limit:]]
+        return [_decoded(session.version, *each) for each in session.traffic.latest()[-limit:]]
 
     @router.get("/faults")
     async def faults() -> list[Json]:
