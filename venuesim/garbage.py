@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from typing import Final
 
 COMMANDS_A_COLLECTION: Final = 100  # young objects are cheap to look at while they are still in the cache
-LARGE_COMMANDS: Final = 10_000  # a smaller simulation is never frozen, which keeps its reset quick
+SPARED_AFTER_COMMANDS: Final = 10_000  # a smaller simulation is not frozen, which keeps its reset quick
+LARGE_COMMANDS: Final = 100_000
 FULL_COLLECTION_SECONDS: Final = 300
 MOST_POSTPONEMENTS: Final = 12
 
@@ -28,14 +29,36 @@ def loading() -> Iterator[None]:
         gc.enable()
 
 
-@contextmanager
-def spared() -> Iterator[None]:
-    """What is made within is frozen without a look. It is still freed when nothing refers to it."""
-    gc.collect(0)
-    try:
+class Collector:
+    """Follows the count of the simulation's commands."""
+
+    def __init__(self, commands: int = 0) -> None:
+        self._collected_at = commands
+        self._has_spared = False
+
+    def after_batch(self, commands: int) -> None:
+        if abs(commands - self._collected_at) >= COMMANDS_A_COLLECTION:
+            self._collected_at = commands
+            gc.collect(0)
+
+    @contextmanager
+    def burst(self, commands: int) -> Iterator[None]:
+        """What is made within is frozen without a look. It is still freed when nothing refers to it."""
+        if commands < SPARED_AFTER_COMMANDS:
+            yield
+            return
+        gc.collect(0)
         yield
-    finally:
         gc.freeze()
+        self._has_spared = True
+
+    def after_reset(self, commands: int) -> None:
+        """A simulation refers to itself. The first is frozen too, and is left so unless it has grown large."""
+        if self._has_spared or commands > LARGE_COMMANDS:
+            self._has_spared = False
+            collect_all()
+        else:
+            gc.collect()
 
 
 def collect_all() -> None:

@@ -4,10 +4,9 @@ Work comes in batches: all that has arrived is run and committed, and then each 
 """
 
 import asyncio
-import gc
 import logging
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from time import time_ns
 from typing import Any, Final
 
@@ -19,7 +18,6 @@ from gateway.server import FixServer
 from gateway.session import Session
 from marketdata.channel import Channel
 from marketdata.images import Image
-from venuesim import garbage
 from venuesim.actions.base import Call
 from venuesim.actions.clock import ClockChange
 from venuesim.clock import Clock
@@ -27,7 +25,7 @@ from venuesim.config import building
 from venuesim.config.model import Config
 from venuesim.errors import Stopped, UserError
 from venuesim.faults.network import NetworkFaults
-from venuesim.garbage import COMMANDS_A_COLLECTION, LARGE_COMMANDS
+from venuesim.garbage import Collector
 from venuesim.machine import Machine
 from venuesim.simulation import Simulation
 from venuesim.storage import entries, recovery, settings
@@ -62,7 +60,7 @@ class Sequencer:
         self._in_batch, self._stopped = True, False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
-        self._collected_at = recovered[0].simulation.commands if recovered else 0
+        self._collector = Collector(recovered[0].simulation.commands if recovered else 0)
         self.post.wall_ns = time_ns()
         if self._keeper is not None:
             self._keeper.add_json(entries.CONFIG, settings.dumped(config))
@@ -87,7 +85,7 @@ class Sequencer:
             self._advance(self.clock.now())
 
     def burst(self) -> AbstractContextManager[None]:
-        return garbage.spared() if self.simulation.commands > LARGE_COMMANDS else nullcontext()
+        return self._collector.burst(self.simulation.commands)
 
     def flush(self) -> None:
         if not self._in_batch or self._stopped:
@@ -110,9 +108,7 @@ class Sequencer:
         for unit, some in blocks:
             self.channels[unit].send(some, self.post.wall_ns)
         self.fix.write(touched)
-        if abs(simulation.commands - self._collected_at) >= COMMANDS_A_COLLECTION:
-            self._collected_at = simulation.commands
-            gc.collect(0)
+        self._collector.after_batch(simulation.commands)
         self._set_alarm()
         if simulation.script.for_the_sequencer:
             self._run_errands(simulation)
@@ -170,12 +166,12 @@ class Sequencer:
         self._open()
         self.fix.end_all("the exchange was reset")
         self._close()
-        self._in_batch, large = True, self.simulation.commands > LARGE_COMMANDS
+        self._in_batch, commands = True, self.simulation.commands
         self._start()
         self._close()
         for callback in self.on_reset:
             callback()
-        self._loop.call_soon(garbage.collect_all if large else gc.collect)  # a simulation refers to itself
+        self._loop.call_soon(self._collector.after_reset, commands)
 
     def image(self, number: int) -> Image:
         self.flush()

@@ -21,15 +21,16 @@ def only_when_told():
 
 def test_a_burst_does_not_shelter_the_garbage_before_it():
     earlier = weakref.ref(Cycle())
-    with garbage.spared():
+    with garbage.Collector().burst(garbage.SPARED_AFTER_COMMANDS):
         pass
     assert earlier() is None
 
 
-def test_what_a_burst_froze_is_freed_by_the_next_full_collection():
-    with garbage.spared():
-        frozen = weakref.ref(Cycle())
-    gc.collect()
-    assert frozen() is not None
-    garbage.collect_all()
-    assert frozen() is None
+@pytest.mark.parametrize(("commands", "frozen"), [(100, False), (garbage.SPARED_AFTER_COMMANDS, True)])
+def test_a_reset_frees_a_simulation_whether_or_not_a_burst_froze_it(commands, frozen):
+    collector, before = garbage.Collector(), gc.get_freeze_count()
+    with collector.burst(commands):
+        simulation = weakref.ref(Cycle())
+    assert (gc.get_freeze_count() > before) == frozen and simulation() is not None
+    collector.after_reset(commands)
+    assert simulation() is None
