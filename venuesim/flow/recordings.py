@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Final, NamedTuple
@@ -187,6 +188,7 @@ class Ticks(Recording):
         if self._scaled and not columns >= set(layout):
             self._by_position(layout)
         self.width = len(layout) if self._scaled else 0
+        self._side = lru_cache(maxsize=256)(self._read_side)  # a market keeps to a few prices and sizes at a time
         quotes, sales = {"bid", "ask"} <= self.columns.keys(), {"price", "size"} <= self.columns.keys()
         if "time" not in self.columns or not (quotes or sales):
             needs = "the header needs time, and either bid and ask or price and size"
@@ -198,9 +200,9 @@ class Ticks(Recording):
         if self.table.whole("the suspicious flag", cells.get("suspicious", ""), required=False):
             return None
         time, venue = self.table.time(cells["time"]), _venue(cells.get("venue", "NYSE"))
-        bid, ask, sale = (
-            self._side(cells, *names) for names in (("bid", "bid size"), ("ask", "ask size"), ("price", "size"))
-        )
+        bid = self._side("bid", cells.get("bid", ""), "bid size", cells.get("bid size"))
+        ask = self._side("ask", cells.get("ask", ""), "ask size", cells.get("ask size"))
+        sale = self._side("price", cells.get("price", ""), "size", cells.get("size"))
         if sale is not None and (bid or ask):
             raise BadValue("it has both a quote and a trade: give each its own row")
         if sale is not None or "bid" not in cells:
@@ -211,14 +213,14 @@ class Ticks(Recording):
             return Quote(time, venue, bid, ask)  # a tick carries one side
         return Quote(time, venue, bid or (0, 0), ask or (0, 0))
 
-    def _side(self, cells: dict[str, str], name: str, size_name: str) -> tuple[int, int] | None:
-        price = self._price(f"the {name}", cells.get(name, ""))
+    def _read_side(self, name: str, text: str, size_name: str, size_text: str | None) -> tuple[int, int] | None:
+        price = self._price(f"the {name}", text)
         if not price:
-            if self.table.whole(f"the {size_name}", cells.get(size_name, ""), required=False):
+            if self.table.whole(f"the {size_name}", size_text or "", required=False):
                 raise BadValue(f"it has a {size_name} but no {name}")
             return None
         _check_price(f"the {name}", price, on_tick=name != "price")
-        size = self.table.whole(f"the {size_name}", cells.get(size_name, "100"))
+        size = self.table.whole(f"the {size_name}", "100" if size_text is None else size_text)
         if not 0 <= size <= 10**9:
             raise BadValue(f"the {size_name} is {size}: it must be from 0 to 1,000,000,000")
         return price, size
@@ -242,6 +244,7 @@ def _check_price(name: str, price: int, *, on_tick: bool) -> None:
         raise BadValue(fault)
 
 
+@lru_cache(maxsize=256)
 def _venue(text: str) -> str:
     name = VENUES.get(text.upper(), text.upper())
     if not re.fullmatch(r"[A-Z][A-Z0-9_-]{0,15}", name):

@@ -17,6 +17,8 @@ DAY: Final = 24 * HOUR
 MAX_LINE: Final = 10_000
 _BLANKS: Final = ("", "na", "n/a", "nan", "null", "none", "-")
 _NUMBER: Final = re.compile(r"[+-]?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][+-]?\d\d?)?", re.ASCII)
+_PLAIN_NUMBER: Final = re.compile(r"[0-9]{1,20}(?:\.[0-9]{1,20})?")  # as nearly all are
+_NOT_LETTERS: Final = re.compile(r"[^a-z]+")
 _CLOCK: Final = re.compile(
     r"(?:(\d{4})[-/]?(\d\d)[-/]?(\d\d)[ t-])?(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)?(z|[+-]\d\d:?\d\d)?"
 )
@@ -50,7 +52,7 @@ class Table:
                 self._first_line = line
                 return
             if len(filled) >= 3:  # anything shorter is a title
-                self.header, self.header_line = [re.sub(r"[^a-z]", "", cell.lower()) for cell in cells], line
+                self.header, self.header_line = [_NOT_LETTERS.sub("", cell.lower()) for cell in cells], line
             elif filled and re.fullmatch(r"[\d.:]+", filled[0]):
                 raise self.error(line, f"it has {len(filled)} values, which is too few")
         raise UserError(f"{path} has no rows of data")
@@ -58,7 +60,7 @@ class Table:
     def rows(self, from_line: int = 0) -> Iterator[Row]:
         for line, text in self._lines(max(from_line, self._first_line)):
             cells = self._split(text)
-            if any(cells) and not (self.header and re.sub(r"[^a-z]", "", cells[0].lower()) == self.header[0] != ""):
+            if any(cells) and not (self.header and _NOT_LETTERS.sub("", cells[0].lower()) == self.header[0] != ""):
                 yield Row(line, cells)
 
     def error(self, line: int, cause: object) -> UserError:
@@ -77,7 +79,9 @@ class Table:
 
     def number(self, name: str, text: str) -> Decimal | None:
         """None for a blank."""
-        if text.lower() in _BLANKS:
+        if _PLAIN_NUMBER.fullmatch(text):
+            return Decimal(text)
+        if not text or text.lower() in _BLANKS:
             return None
         plain = re.sub(r"[$\s'\u2019]", "", text).replace("\u2212", "-")
         if re.fullmatch(r"-?\d{1,3}(\.\d{3})+,\d+|-?\d{1,3}(\.\d{3}){2,}", plain):
@@ -97,6 +101,8 @@ class Table:
     def whole(self, name: str, text: str, *, required: bool = True) -> int:
         if text.isascii() and text.isdigit() and len(text) <= 20:
             return int(text)
+        if not (text or required):
+            return 0
         value = self.number(name, text)
         if value is None and required:
             raise BadValue(f"{name} is missing")
