@@ -54,6 +54,7 @@ def core(builds: list[Build], options: argparse.Namespace) -> None:
         show(f"{build.name}, plain over 1,000 symbols", f"{build.core('plain', 1000):,.0f}")
         show(f"{build.name}, plain beside 10,000 pegs", f"{build.core('beside_pegs', 10_000):,.0f}")
         show(f"{build.name}, a quote that moves 10,000 pegs", f"{build.core('moving_pegs', 10_000) * 1000:.0f} ms")
+        show(f"{build.name}, a quote that moves none of them", f"{build.core('still_pegs', 10_000) * 1e6:.0f} µs")
         sizes = ((10_000, 100), (100_000, 100), (100_000, 1_000_000))
         times = ", ".join(f"{build.core('auction', count, ticks):.2f} s" for count, ticks in sizes)
         show(f"{build.name}, auction of 10,000, 100,000, and wide", times)

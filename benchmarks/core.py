@@ -111,6 +111,19 @@ def moving_pegs(count: int) -> float:
     return (perf_counter() - start) / 10
 
 
+def still_pegs(count: int) -> float:
+    """Seconds for one quote that is behind the best, and so moves none."""
+    exchange = _exchange(["S"])
+    _lay_pegs(exchange, count)
+    market = exchange.market("S")
+    exchange.apply(market, AwayQuote("S", "ARCA", 9999 * CENT, 100, None, 0), 0)
+    start = perf_counter()
+    for step in range(10_000):
+        if len(exchange.apply(market, AwayQuote("S", "NYSE", (9990 + step % 9) * CENT, 100, None, 0), 0)) != 1:
+            raise WrongAnswer("a quote behind the best changed something")
+    return (perf_counter() - start) / 10_000
+
+
 def auction(count: int, ticks: int) -> float:
     """Seconds for an opening auction whose limit prices are spread over so many ticks."""
     random, now = Random(1), from_datetime(datetime(2026, 3, 2, 9, 27, 59))
@@ -133,5 +146,5 @@ def auction(count: int, ticks: int) -> float:
 
 if __name__ == "__main__":
     process.prepare()
-    cases: list[Callable[..., float]] = [plain, rich, beside_pegs, moving_pegs, auction]
+    cases: list[Callable[..., float]] = [plain, rich, beside_pegs, moving_pegs, still_pegs, auction]
     print(next(case for case in cases if case.__name__ == sys.argv[1])(*map(int, sys.argv[2:])))

@@ -49,7 +49,7 @@ def _quote(market: Market, quote: c.AwayQuote) -> None:
     up = not market.venues[quote.venue].down
     market.away_bids.set(quote.venue, quote.bid if up else None, quote.bid_size)
     market.away_asks.set(quote.venue, quote.ask if up else None, quote.ask_size)
-    market.limits_changed = market.quote_arrived = True
+    market.quote_arrived = True
     market.events.append(AwayChanged(quote))
 
 

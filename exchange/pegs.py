@@ -5,7 +5,7 @@ from typing import Final
 from exchange import reasons
 from exchange.market import Market
 from exchange.orders import Order
-from exchange.prices import DOLLAR, MAX_PRICE, MIN_PRICE, capped, crosses, tick_behind, to_tick
+from exchange.prices import DOLLAR, MAX_PRICE, MIN_PRICE, capped, crosses, reaches, tick_behind, to_tick
 from exchange.reasons import Reason
 from exchange.terms import MIDPOINT, Peg
 
@@ -13,7 +13,9 @@ from exchange.terms import MIDPOINT, Peg
 FURTHER: Final = 15
 CLOSER: Final = 40
 
-_MARKET: Final = Peg.MARKET  # an enum's members are slow to look up
+# An enum's members are slow to look up.
+_MARKET: Final = Peg.MARKET
+_MARKET_MAKER: Final = Peg.MARKET_MAKER
 
 
 def price(market: Market, order: Order) -> int | Reason:
@@ -21,7 +23,7 @@ def price(market: Market, order: Order) -> int | Reason:
     terms, sign = order.terms, order.sign
     if terms.priority_class == MIDPOINT:
         return _midpoint(market, order)
-    if terms.peg is Peg.MARKET_MAKER:
+    if terms.peg is _MARKET_MAKER:
         return _market_maker(market, order)
     if terms.displayed:
         reference = best_without_pegs(market, sign)
@@ -40,6 +42,16 @@ def following(market: Market, *, bid: bool, offer: bool) -> list[int]:
         terms = order.terms
         reads_the_bid = (order.sign > 0) != (terms.peg is _MARKET)
         if terms.priority_class == MIDPOINT or (not terms.displayed and (bid if reads_the_bid else offer)):
+            found.append(order_id)
+    return found
+
+
+def at_an_away_quote(market: Market) -> list[int]:
+    """The pegs that an away quote may hold back, or has been holding back."""
+    found = []
+    for order_id, last in market.pegs.items():
+        sign = market.orders[order_id].sign
+        if last is None or last.allowed != last.wanted or reaches(last.wanted, market.away(-sign).best, sign):
             found.append(order_id)
     return found
 

@@ -90,10 +90,12 @@ def _affected(market: Market) -> list[Order]:
     quotes = (market.nbb, market.nbo, away_bid, away_ask, market.lower, market.upper, market.restricted, market.wide)
     before = market.last_inputs[0]
     if _changed(market, 0, quotes) or market.limits_changed:
-        if market.limits_changed or market.restricted or before[2:] != quotes[2:]:
+        if market.limits_changed or market.restricted or before[4:] != quotes[4:]:
             ids += market.pegs
         else:
             ids += pegs.following(market, bid=before[0] != market.nbb, offer=before[1] != market.nbo)
+            if before[2:4] != quotes[2:4]:
+                ids += pegs.at_an_away_quote(market)
         market.limits_changed = False
         ids += [*market.held, *market.swept_shorts]
         for order in _overtaken(market):
@@ -137,9 +139,12 @@ def _destination(market: Market, order: Order) -> Move | Reason | None:
         wanted = pegs.price(market, order)
         if isinstance(wanted, Reason):
             return None if order.place == PARKED and wanted is not reasons.PEG_PAST_LIMIT else wanted
+        last = market.pegs[order.id]
+        if last is not None and last.wanted == last.allowed == wanted and sliding.rests_freely(market, order, wanted):
+            return None
         price = sliding.peg_price(market, order, wanted)
         cancels_back = price.allowed != wanted and order.terms.slide is Slide.CANCEL_BACK
-        if (cancels_back and not order.shown) or _has_moved(order, market.pegs[order.id], price):
+        if (cancels_back and not order.shown) or _has_moved(order, last, price):
             found = sliding.place(market, order, wanted)
             if order.shown and price.allowed == order.shown_price and not cancels_back:
                 # What is displayed already may stay, though an away quote locks it.

@@ -13,6 +13,7 @@ from exchange.terms import SUPPLEMENTAL, Routing
 def settle(market: Market) -> None:
     if not (
         market.limits_changed
+        or market.quote_arrived
         or market.depleted
         or market.pegs
         or market.held
@@ -22,7 +23,7 @@ def settle(market: Market) -> None:
         market.update_nbbo()
         return
     if not market.trading:  # resting orders stay as they are
-        market.quote_arrived = False
+        market.limits_changed, market.quote_arrived = True, False
         market.update_nbbo()
         return
     movers: Movers = {}

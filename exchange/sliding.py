@@ -31,6 +31,17 @@ def is_clear(market: Market, sign: int, price: int) -> bool:
     )
 
 
+def rests_freely(market: Market, order: Order, price: int) -> bool:
+    """Whether it is ranked and shown at this price, with no quote, band or price test to move it."""
+    return (
+        order.ranked == price
+        and (not order.shown or order.shown_price == price)
+        and not (market.restricted or order.id in market.held)
+        and not reaches(price, market.away(-order.sign).best, order.sign)
+        and not crosses(price, market.band(order.sign), order.sign)
+    )
+
+
 def rest(market: Market, order: Order, price: int) -> None:
     """Post an incoming order's balance, or cancel it if there is nowhere that it may rest."""
     sign, terms = order.sign, order.terms
@@ -117,7 +128,9 @@ def follow(market: Market, order: Order) -> Placement | Reason | None:
     sign, goal = order.sign, market.held.get(order.id)
     away, band = market.away(-sign).best, market.band(sign)
     kept_goal = goal if order.terms.slide in FOLLOWING else None
-    short = order.ticket.side is Side.SHORT and order.ranked < (short_sales.floor(market, order) or 0)
+    short = (
+        market.restricted and order.ticket.side is Side.SHORT and order.ranked < (short_sales.floor(market, order) or 0)
+    )
     if not order.shown:
         if short or crosses(order.ranked, band, sign):
             return _retreat(market, order)
