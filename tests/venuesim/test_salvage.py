@@ -103,7 +103,7 @@ def test_a_message_that_raises_outside_the_core_ends_its_own_connection_with_wor
         def flush(self):
             for session in server.roster.sessions.values():
                 session.seal()
-            server.write([])
+            server.write({})
 
         def received(self, session, message):
             raise ZeroDivisionError
