@@ -94,9 +94,9 @@ def start(builds: list[Build], options: argparse.Namespace) -> None:
             f"{build.name}, default market",
             f"ready in {seconds:.2f} s, {idle:.1%} of a core idle, an hour in {hour:.1f} s",
         )
-        show(
-            f"{build.name}, killed after a million messages", f"ready again in {served.restart(build, 1_000_000):.1f} s"
-        )
+        for what, resting in (("messages", False), ("resting orders", True)):
+            seconds = served.restart(build, 1_000_000, resting=resting)
+            show(f"{build.name}, killed after a million {what}", f"ready again in {seconds:.1f} s")
 
 
 def against(name: str, build: Build, rounds: int) -> None:

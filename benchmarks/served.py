@@ -104,14 +104,17 @@ def cost(build: Build, messages: int, symbol_count: int, sessions: int) -> tuple
         return messages / wire.throughput(each, merged), running.memory()
 
 
-def restart(build: Build, messages: int) -> float:
-    """Seconds to be ready again after a kill, which follows so many messages of the plain flow."""
+def restart(build: Build, messages: int, *, resting: bool) -> float:
+    """Seconds to be ready again after a kill, which follows so many resting orders, or messages of the plain flow."""
     count = messages // MESSAGES
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         with build.serve_from(Path(folder), symbols(names(count))) as running:
             client = wire.Client(running.port, "BENCH")
-            for flow in plain_flows(count, messages):
-                wire.throughput([client], [flow])
+            if resting:
+                fill_book(client, "S0", messages)
+            else:
+                for flow in plain_flows(count, messages):
+                    wire.throughput([client], [flow])
         with build.serve_from(Path(folder), symbols(names(count))) as running:
             return running.start_seconds
 
