@@ -36,7 +36,8 @@ def dump(machine: Machine) -> Json:
             {
                 "name": account.name,
                 "connected": account.connected,
-                "client_ids": list(account.open),
+                # Null for the order's own ClOrdID. The others are those of pending replaces.
+                "client_ids": [None if key == order.ticket.client_id else key for key, order in account.open.items()],
                 "order_ids": [order.id for order in account.open.values()],
                 "positions": {symbol: astuple(position) for symbol, position in account.positions.items()},
             }
@@ -88,7 +89,8 @@ def _load_accounts(machine: Machine, state: Json, orders: dict[int, Order]) -> N
     for kept in state["accounts"]:
         account = simulation.desk.admit(machine.roster.sessions[kept["name"]])
         account.connected = kept["connected"]
-        account.open = dict(zip(kept["client_ids"], map(orders.__getitem__, kept["order_ids"]), strict=True))
+        pairs = zip(kept["client_ids"], map(orders.__getitem__, kept["order_ids"]), strict=True)
+        account.open = {key or order.ticket.client_id: order for key, order in pairs}
         account.positions = {symbol: Position(*figures) for symbol, figures in kept["positions"].items()}
     simulation.reporter.counts = dict(state["exec_ids"])
     for generation, rows in zip(_both(simulation.reporter.ended), state["ended"], strict=True):
