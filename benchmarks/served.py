@@ -12,6 +12,7 @@ from marketdata import pitch
 from venuesim.testing import Venue
 
 MESSAGES = 100_000
+LONG_RUN = 400_000  # which outlasts the writing of a large snapshot
 TRIPS = 5_000
 QUOTES_A_SECOND = 1_000
 
@@ -84,10 +85,10 @@ def large_book(build: Build, count: int) -> tuple[float, float, float, float]:
     """Seconds to fill it, bytes an order, and the plain flow's rate in a small book and in this one."""
     with build.serve(symbols(["SMALL", "LARGE"])) as running:
         client = wire.Client(running.port, "BENCH")
-        small, before = wire.throughput([client], [flows.plain(MESSAGES, "SMALL")]), running.memory()
+        small, before = wire.throughput([client], [flows.plain(LONG_RUN, "SMALL")]), running.memory()
         seconds = fill_book(client, "LARGE", count)
         each = (running.memory() - before) / count
-        return seconds, each, small, wire.throughput([client], [flows.plain(MESSAGES, "LARGE")])
+        return seconds, each, small, wire.throughput([client], [flows.plain(LONG_RUN, "LARGE")])
 
 
 def cost(build: Build, messages: int, symbol_count: int, sessions: int) -> tuple[float, int]:
