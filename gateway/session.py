@@ -78,6 +78,7 @@ class Session:
         """Number a message. It leaves once it is sealed and committed."""
         if not self._unsealed:
             self.post.touched[self.name] = self
+            self.last_sent_ns = self.post.wall_ns  # now, or a tick before the seal would add a Heartbeat
             self._sending_time = self._stamper.text(self.post.wall_ns)
         self._unsealed.append(self._frame(kind, self.next_out, routing or self.sub_ids, self._sending_time, body))
         self.next_out += 1
@@ -93,7 +94,6 @@ class Session:
         self._unsealed = []
         if self.output is not None:
             self.output.append(frames)
-            self.last_sent_ns = self.post.wall_ns
 
     def is_over_its_rate(self) -> bool:
         """Count one message against the limit for a second that began with an earlier one."""

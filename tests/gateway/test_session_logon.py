@@ -206,3 +206,10 @@ def test_a_message_above_the_size_limit_ends_the_session(version):
     peer = Rig(version, limits=Limits(message_bytes=200)).logged_on()
     assert peer.order("A", {58: "x" * 200}) == [Like({35: 5}, saying="limit of 200 bytes")]
     assert peer.closed
+
+
+def test_a_tick_in_the_batch_of_a_logon_sends_no_heartbeat():
+    peer = Rig("4.2").connect()
+    peer.link.feed(peer.frame("A", {98: 0, 108: 30}))
+    peer.link.work(10)
+    assert [answer[35] for answer in peer.wait(0)] == ["A"]
