@@ -67,7 +67,7 @@ class Market:
         self.elected: list[tuple[int, int]] = []  # a heap of stamp and id
         self.expiries: dict[int, Timer] = {}
         self.unchecked: dict[int, Order] = {}  # priced from an NBBO that may since have changed
-        self.limits_changed = False  # a band, Rule 201 or the status
+        self.limits_changed = False  # a band, Rule 201, the status, or an away quote that a route took
         self.quote_arrived = False
         self.last_inputs: list[tuple[int | None, ...]] = [(), (), ()]
 

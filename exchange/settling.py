@@ -22,7 +22,7 @@ def settle(market: Market) -> None:
     ):
         market.update_nbbo()
         return
-    if not market.trading:  # resting orders stay as they are
+    if not market.trading:  # resting orders stay as they are, and are looked at when it trades again
         market.limits_changed, market.quote_arrived = True, False
         market.update_nbbo()
         return

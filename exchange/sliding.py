@@ -7,7 +7,7 @@ from exchange.market import Market
 from exchange.orders import INCOMING, Order, PegPrice
 from exchange.prices import MAX_PRICE, MIN_PRICE, capped, crosses, reaches, tick_behind, to_tick
 from exchange.reasons import Reason
-from exchange.terms import ADJUSTING, FOLLOWING, Side, Slide
+from exchange.terms import ADJUSTING, FOLLOWING, Slide
 
 
 class Placement(NamedTuple):
@@ -128,9 +128,7 @@ def follow(market: Market, order: Order) -> Placement | Reason | None:
     sign, goal = order.sign, market.held.get(order.id)
     away, band = market.away(-sign).best, market.band(sign)
     kept_goal = goal if order.terms.slide in FOLLOWING else None
-    short = (
-        market.restricted and order.ticket.side is Side.SHORT and order.ranked < (short_sales.floor(market, order) or 0)
-    )
+    short = order.ranked < (short_sales.floor(market, order) or 0)
     if not order.shown:
         if short or crosses(order.ranked, band, sign):
             return _retreat(market, order)

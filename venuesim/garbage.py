@@ -32,8 +32,8 @@ def loading() -> Iterator[None]:
 class Collector:
     """Follows the count of the simulation's commands."""
 
-    def __init__(self, commands: int = 0) -> None:
-        self._collected_at = commands
+    def __init__(self) -> None:
+        self._collected_at = 0
         self._has_spared = False
 
     def after_batch(self, commands: int) -> None:

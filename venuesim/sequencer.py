@@ -1,6 +1,6 @@
 """Puts everything that changes the market in one order, stamps it with simulated time, and sends the results.
 
-Work comes in batches: all that has arrived is run and committed, and then each socket is written once.
+Work comes in batches: what has arrived is run and committed, and then each socket is written once.
 """
 
 import asyncio
@@ -60,7 +60,7 @@ class Sequencer:
         self._in_batch, self._stopped = True, False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_due = NEVER
-        self._collector = Collector(recovered[0].simulation.commands if recovered else 0)
+        self._collector = Collector()
         self.post.wall_ns = time_ns()
         if self._keeper is not None:
             self._keeper.add_json(entries.CONFIG, settings.dumped(config))

@@ -81,7 +81,7 @@ class Table:
         """None for a blank."""
         if _PLAIN_NUMBER.fullmatch(text):
             return Decimal(text)
-        if not text or text.lower() in _BLANKS:
+        if text.lower() in _BLANKS:
             return None
         plain = re.sub(r"[$\s'\u2019]", "", text).replace("\u2212", "-")
         if re.fullmatch(r"-?\d{1,3}(\.\d{3})+,\d+|-?\d{1,3}(\.\d{3}){2,}", plain):
